@@ -1,0 +1,40 @@
+"""The errors that reach a user as one line."""
+
+from collections.abc import Iterable
+
+
+class ArnoError(Exception):
+    """A run could not go on."""
+
+    exit_status = 1
+
+
+class InputError(ArnoError, ValueError):
+    """An option, an argument or a file is wrong."""
+
+    exit_status = 2
+
+
+class ProtocolError(ArnoError):
+    """A message breaks the rule of SPEC.md that `code` names."""
+
+    def __init__(self, code: str, message: str) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+def quote(value: object, width: int = 60) -> str:
+    """Returns a value as an error message shows it: on one line, and cut short."""
+    text = repr(value)
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def unknown(kind: str, name: object, known: Iterable[str], way_out: str = "") -> str:
+    """Says that a name is unknown, and which valid one is nearest."""
+    from difflib import get_close_matches
+
+    folded = {valid.casefold(): valid for valid in known}
+    nearest = get_close_matches(str(name)[:100].casefold(), folded, n=1, cutoff=0.4)
+    guess = f"did you mean {folded[nearest[0]]!r}? " if nearest else ""
+    listing = f"choose from {', '.join(folded.values())}" if folded else "there are none"
+    return f"unknown {kind} {quote(name)}; {guess}{way_out or listing}"

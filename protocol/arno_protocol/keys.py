@@ -1,0 +1,78 @@
+"""CURVE keys, kept as ZeroMQ certificates: `ROLE.key` is public and `ROLE.key_secret` is not."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import zmq
+
+from arno_protocol.errors import InputError
+
+ROLES = ("selector", "variator")
+
+
+@dataclass(frozen=True)
+class Keys:
+    """One half's key pair, and the public key of the other half."""
+
+    public: bytes
+    secret: bytes
+    peer: bytes
+
+    @classmethod
+    def load(cls, folder: Path, role: str) -> "Keys":
+        """Reads the two files that a role needs."""
+        (other,) = set(ROLES) - {role}
+        public, secret = _read(folder / f"{role}.key_secret")
+        if secret is None:
+            raise InputError(f"{folder / f'{role}.key_secret'} holds no secret key")
+        return cls(public, secret, _read(folder / f"{other}.key")[0])
+
+    def callback(self, domain: str, key: bytes) -> bool:
+        """Tells ZeroMQ's authenticator whether a client may come in."""
+        return key == self.peer
+
+
+def _read(path: Path) -> tuple[bytes, bytes | None]:
+    from zmq.auth import load_certificate
+    from zmq.utils import z85
+
+    if not path.is_file():
+        raise InputError(f"{path} is missing; 'arno keys DIR' makes the keys")
+    try:
+        public, secret = load_certificate(path)
+        whole = all(len(z85.decode(key)) == 32 for key in (public, secret) if key is not None)
+    except Exception:  # The decoder raises whatever the damage leads to.
+        whole = False
+    if not whole:
+        raise InputError(f"{path} is not a ZeroMQ certificate; 'arno keys DIR' makes them")
+    return public, secret
+
+
+def make_keys(folder: Path) -> None:
+    """Writes a key pair for each half."""
+    from zmq.auth import create_certificates
+
+    secrets = [folder / f"{role}.key_secret" for role in ROLES]
+    if any(path.exists() or path.with_suffix(".key").exists() for path in secrets):
+        raise InputError(f"{folder} already holds keys; name another folder")
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    for secret in secrets:
+        secret.touch(mode=0o600)
+        create_certificates(folder, secret.stem)
+
+
+@contextmanager
+def admitting(socket: "zmq.Socket[bytes]", keys: Keys) -> Iterator[None]:
+    """Makes a server's socket refuse every client but the peer."""
+    from zmq.auth.thread import ThreadAuthenticator
+
+    authenticator = ThreadAuthenticator(socket.context)
+    authenticator.start()
+    try:
+        authenticator.configure_curve_callback(credentials_provider=keys)
+        socket.curve_publickey, socket.curve_secretkey, socket.curve_server = keys.public, keys.secret, True
+        yield
+    finally:
+        authenticator.stop()

@@ -1,0 +1,37 @@
+"""The variator's end of a transport."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from arno_protocol.errors import ArnoError, InputError
+from arno_protocol.wire import Message
+
+
+class Link(ABC):
+    """A way to reach one selector."""
+
+    @abstractmethod
+    def exchange(self, request: Message) -> Message:
+        """Returns the selector's reply, which may be an `error`."""
+
+    def watch(self) -> None:  # noqa: B027
+        """Raises ArnoError if the selector has gone. Whoever waits for something else calls this meanwhile."""
+
+    def ask(self, request: Message) -> Message:
+        """Returns the selector's reply, and raises if it is an `error`."""
+        reply = self.exchange(request)
+        if reply.get("type") == "error":
+            if reply.get("code") == "unsupported":
+                raise InputError(str(reply.get("message")))
+            raise ArnoError(f"the selector refused {request['type']}: {reply.get('message')}")
+        return reply
+
+
+class InlineLink(Link):
+    """The `inline` transport: the same messages, by function call."""
+
+    def __init__(self, answer: Callable[[Message], Message]) -> None:
+        self._answer = answer
+
+    def exchange(self, request: Message) -> Message:
+        return self._answer(request)

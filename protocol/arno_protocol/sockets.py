@@ -1,0 +1,140 @@
+"""The `zmq` transport: the selector's loop and the variator's link."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+
+import zmq
+
+from arno_protocol.endpoints import check_endpoint, claimed
+from arno_protocol.errors import ArnoError, InputError, ProtocolError
+from arno_protocol.keys import Keys, admitting
+from arno_protocol.links import Link
+from arno_protocol.requests import Responder
+from arno_protocol.wire import MAX_BYTES, Message, decode, encode
+
+_WATCH_MS = 100
+
+
+@contextmanager
+def _socket(kind: int, endpoint: str) -> Iterator["zmq.Socket[bytes]"]:
+    context: zmq.Context[zmq.Socket[bytes]] = zmq.Context()
+    socket = context.socket(kind)
+    try:
+        socket.linger = 0
+        socket.rcvtimeo = _WATCH_MS
+        socket.maxmsgsize = MAX_BYTES
+        socket.rcvhwm = 2
+        socket.ipv6 = "[" in endpoint
+        yield socket
+    finally:
+        socket.close()
+        context.term()
+
+
+def _receive(socket: "zmq.Socket[bytes]", watch: Callable[[], None]) -> Message:
+    while True:
+        try:
+            frame = socket.recv(copy=False)
+            break
+        except zmq.Again:
+            watch()
+    if frame.more:
+        while socket.recv(copy=False).more:
+            pass
+        raise ProtocolError("malformed", "a message must be one frame, not several")
+    return decode(frame.bytes)
+
+
+@contextmanager
+def bound(endpoint: str, keys: Keys | None = None) -> Iterator["zmq.Socket[bytes]"]:
+    """Yields a selector's socket."""
+    endpoint = check_endpoint(endpoint, has_keys=keys is not None)
+    with claimed(endpoint), _socket(zmq.REP, endpoint) as socket, ExitStack() as guards:
+        if keys:
+            guards.enter_context(admitting(socket, keys))
+        try:
+            socket.bind(endpoint)
+        except zmq.ZMQError as error:
+            raise InputError(f"cannot bind {endpoint}: {zmq.strerror(error.errno or 0)}") from None
+        yield socket
+
+
+def serve(socket: "zmq.Socket[bytes]", responder: Responder, watch: Callable[[], None] = lambda: None) -> None:
+    """Answers requests until `bye`. While none comes, `watch` is called ten times a second, and may raise."""
+    while not responder.finished:
+        try:
+            request = _receive(socket, watch)
+        except ProtocolError as error:
+            reply = responder.refuse(error)
+        else:
+            reply = responder.answer(request)
+        socket.send(encode(reply))
+    socket.linger = 1000  # The last reply must leave before the socket closes.
+
+
+class SocketLink(Link):
+    """A link over ZeroMQ."""
+
+    def __init__(self, socket: "zmq.Socket[bytes]", watch: Callable[[], None]) -> None:
+        self._socket, self._watch = socket, watch
+
+    def watch(self) -> None:
+        self._watch()
+
+    def exchange(self, request: Message) -> Message:
+        return self.exchange_frame(encode(request))
+
+    def exchange_frame(self, frame: bytes) -> Message:
+        """Sends any bytes, and returns the reply."""
+        if len(frame) > MAX_BYTES:
+            raise ArnoError(f"a message of {len(frame):,} bytes is above the limit of {MAX_BYTES:,}")
+        self._socket.send(frame)
+        try:
+            return _receive(self._socket, self._watch)
+        except ProtocolError as error:
+            raise ProtocolError("reply", f"the selector broke the rule 'reply': {error}") from None
+
+
+@contextmanager
+def connected(endpoint: str, watch: Callable[[], None] | None = None, keys: Keys | None = None) -> Iterator[SocketLink]:
+    """Yields a link to the selector at an endpoint. Without `watch`, the connection itself is watched."""
+    endpoint = check_endpoint(endpoint, has_keys=keys is not None)
+    with _socket(zmq.REQ, endpoint) as socket, ExitStack() as guards:
+        if keys:
+            socket.curve_publickey, socket.curve_secretkey, socket.curve_serverkey = keys.public, keys.secret, keys.peer
+        if watch:
+            socket.reconnect_ivl = 2  # The selector is starting at this moment, on this machine.
+        else:
+            socket.heartbeat_ivl, socket.heartbeat_timeout = 5_000, 60_000
+            watch = guards.enter_context(_watching_connection(socket, endpoint))
+        try:
+            socket.connect(endpoint)
+        except zmq.ZMQError as error:
+            raise InputError(f"cannot connect to {endpoint}: {zmq.strerror(error.errno or 0)}") from None
+        yield SocketLink(socket, watch)
+
+
+@contextmanager
+def _watching_connection(socket: "zmq.Socket[bytes]", endpoint: str) -> Iterator[Callable[[], None]]:
+    from zmq.utils.monitor import recv_monitor_message
+
+    greeted = False
+
+    def watch() -> None:
+        nonlocal greeted
+        while monitor.poll(0):
+            if recv_monitor_message(monitor)["event"] == zmq.EVENT_HANDSHAKE_SUCCEEDED:
+                greeted = True
+            elif not greeted:
+                raise ArnoError(
+                    f"the selector at {endpoint} refused the connection; do both halves have the same --keys?"
+                )
+            elif not socket.poll(_WATCH_MS):
+                raise ArnoError(f"the selector at {endpoint} has gone")
+
+    monitor = socket.get_monitor_socket(zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED)
+    try:
+        yield watch
+    finally:
+        socket.disable_monitor()
+        monitor.close(linger=0)

@@ -1,0 +1,90 @@
+"""All that POSIX and Windows do differently, side by side."""
+
+import os
+import shlex
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+if sys.platform == "win32":
+    import msvcrt
+
+    HAS_IPC = False
+    STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGBREAK)
+    OWN_GROUP: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+
+    def _kill_group(leader: int) -> None:
+        """Windows cannot signal a group; there `kill_tree` relies on the tree alone."""
+
+    def _lock(descriptor: int) -> None:
+        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+
+    def split_command(command: str) -> list[str]:
+        """Returns the words of a command line, in which a backslash is part of a path."""
+        return shlex.split(command.replace("\\", "\\\\"))
+
+    def is_listening(path: Path) -> bool:
+        """Tells whether a server accepts connections on a socket file."""
+        return False
+
+else:
+    import fcntl
+
+    HAS_IPC = True
+    STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    OWN_GROUP: dict[str, Any] = {"start_new_session": True}
+
+    def _kill_group(leader: int) -> None:
+        os.killpg(leader, signal.SIGKILL)
+
+    def _lock(descriptor: int) -> None:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+    def split_command(command: str) -> list[str]:
+        """Returns the words of a command line, quoted as in a shell."""
+        return shlex.split(command)
+
+    def is_listening(path: Path) -> bool:
+        """Tells whether a server accepts connections on a socket file."""
+        with socket.socket(socket.AF_UNIX) as probe:
+            return probe.connect_ex(str(path)) == 0
+
+
+def try_lock(descriptor: int) -> bool:
+    """Locks an open file until it is closed or this process ends. Returns False if another holds the lock."""
+    try:
+        _lock(descriptor)
+    except (BlockingIOError, PermissionError):
+        return False
+    return True
+
+
+def kill_tree(leader: int, *, running: bool = True) -> None:
+    """Ends a process that was started with OWN_GROUP, and all that it started, even in groups of their own."""
+    if running:
+        import psutil
+
+        with suppress(psutil.Error):
+            root = psutil.Process(leader)
+            for process in [root, *root.children(recursive=True)]:
+                with suppress(psutil.Error):
+                    process.kill()
+    with suppress(ProcessLookupError, PermissionError):
+        _kill_group(leader)
+
+
+def describe_exit(status: int) -> str:
+    """Says how a process ended, from its return code."""
+    if status >= 0:
+        return f"exited with status {status}"
+    names = {int(known): known.name for known in signal.Signals}
+    return f"was killed by {names.get(-status, f'signal {-status}')}"
+
+
+def cores() -> int:
+    """Returns how many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
