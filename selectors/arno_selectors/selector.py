@@ -1,0 +1,114 @@
+"""What a selector is: its options, and a rule that puts candidates in order."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.random import Generator
+
+from arno_protocol.arrays import Indices, Points, Values
+from arno_protocol.errors import InputError
+from arno_protocol.options import option
+from arno_protocol.requests import Mating
+from arno_selectors.ranking import originals, pareto_rank
+
+Rule = Callable[[Points, int, Generator], Indices]
+
+
+@dataclass(frozen=True)
+class Run:
+    """What a selector knows of the run that it serves."""
+
+    objectives: int
+    population: int
+    offspring: int
+    rng: Generator
+    ranked: bool
+    """Whether anyone reads the order among the survivors. If not, a rule may save that work."""
+
+    def per_objective(self, name: str, values: tuple[float, ...]) -> Values:
+        """Returns an option that is one number, or one for each objective."""
+        if len(values) not in (1, self.objectives):
+            raise InputError(f"{name} has {len(values)} numbers, but there are {self.objectives} objectives")
+        return np.resize(values, self.objectives)
+
+
+class Survival:
+    """A selector during one run. It sees feasible candidates only. One that keeps an archive subclasses this."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.weights: Values | None = None
+        """Recombination weights, if the method has any: one for each entry of the order that `select` returned last."""
+
+    def select(self, objectives: Points, new: int) -> tuple[Indices, int]:
+        """Returns all candidates, best first, and how many survive.
+
+        The rows are the last round's survivors, in the order returned then, followed by `new` ones.
+        """
+        raise NotImplementedError
+
+    def mate(self, count: int) -> Indices | None:
+        """Returns parents, as places among the survivors, if the method has its own way to choose them."""
+        return None
+
+    def archive(self) -> Indices | None:
+        """Returns the places of the survivors that are the result, if not all are."""
+        return None
+
+    def close(self) -> None:
+        """Frees what the run held."""
+
+
+class Truncation(Survival):
+    """Keeps the best `population` by a rule. The rule never meets two equal vectors: copies are dealt with here."""
+
+    def __init__(self, run: Run, rule: Rule) -> None:
+        super().__init__(run)
+        self._rule = rule
+
+    def select(self, objectives: Points, new: int) -> tuple[Indices, int]:
+        keep = min(self.run.population, len(objectives))
+        original = originals(objectives)
+        if original is None:
+            return self._rule(objectives, keep, self.run.rng), keep
+        return self._order_with_copies(objectives, original, keep), keep
+
+    def _order_with_copies(self, objectives: Points, original: Indices, keep: int) -> Indices:
+        """A copy stays only where all distinct points of its front do, and then ranks next to its original."""
+        is_copy = original != np.arange(len(original))
+        rank = pareto_rank(objectives)
+        by_front = np.lexsort((is_copy, rank))
+        copies, distinct = by_front[is_copy[by_front]], np.flatnonzero(~is_copy)
+        staying = int(is_copy[by_front[:keep]].sum())
+        order = distinct[self._rule(objectives[distinct], keep - staying, self.run.rng)]
+        while staying and (rank[order[keep - staying :]] <= rank[copies[staying - 1]]).any():
+            staying -= 1
+        place = np.empty(len(original), dtype=np.intp)
+        place[order] = np.arange(len(order))
+        survivors = np.concatenate((order[: keep - staying], copies[:staying]))
+        survivors = survivors[np.argsort(place[original[survivors]], kind="stable")]
+        return np.concatenate((survivors, order[keep - staying :], copies[staying:]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selector:
+    """A survival rule. A subclass is a frozen dataclass whose fields are its options, and defines `order`."""
+
+    mating: Mating | None = option(None, "how parents are chosen; by default as the variator wishes, else as published")
+    tournament: int = option(2, "how many rivals meet in a tournament", low=1, high=1_000_000)
+
+    published_mating: ClassVar[Mating] = "tournament"
+    steady_state: ClassVar[bool] = False
+    """Whether the method was designed for one offspring a round, instead of a whole population."""
+    largest_pool: ClassVar[int] = 10_000
+    """The most candidates, old and new, in one round. It bounds the memory of methods that compare all pairs."""
+
+    def order(self, objectives: Points, keep: int, rng: Generator) -> Indices:
+        """Returns all candidates, best first; the first `keep` survive. They are feasible, and no two are equal."""
+        raise NotImplementedError
+
+    def start(self, run: Run) -> Survival:
+        """Returns the state of one run."""
+        return Truncation(run, self.order)

@@ -1,0 +1,130 @@
+"""The work that every selector needs: ids, constraints and mating around its survival rule."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from arno_protocol.arrays import Indices, Points, Values
+from arno_protocol.errors import InputError, ProtocolError
+from arno_protocol.options import split_spec
+from arno_protocol.requests import Hello, Responder, Select
+from arno_protocol.wire import Message
+from arno_selectors import SELECTORS
+from arno_selectors.mating import choose_parents
+from arno_selectors.ranking import pareto_rank
+from arno_selectors.selector import Run, Selector
+
+_LARGEST = 1e100
+"""Rules see larger objectives as this, so that a simulator's penalty of 1e308 overflows no square or volume."""
+
+
+class _Infeasible(NamedTuple):
+    ids: Indices
+    objectives: Points
+    violations: Values
+
+    def joined(self, ids: Indices, objectives: Points, violations: Values) -> "_Infeasible":
+        return _Infeasible(
+            np.append(self.ids, ids), np.vstack((self.objectives, objectives)), np.append(self.violations, violations)
+        )
+
+
+class Session(Responder):
+    """One run of one selector."""
+
+    def __init__(self, name: str, selector: Selector) -> None:
+        super().__init__()
+        self._name, self._selector = name, selector
+
+    @classmethod
+    def from_spec(cls, spec: str) -> Self:
+        """Returns a session of the selector that a spec describes."""
+        return cls(split_spec(spec)[0], SELECTORS.create(spec))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._hello:
+            self._survival.close()
+
+    def welcome(self, hello: Hello) -> Message:
+        selector = self._selector
+        offspring = hello.offspring or (1 if selector.steady_state else hello.population)
+        self._wish = selector.mating or hello.mating
+        self._mating = self._wish or selector.published_mating
+        self._sends_ranking = hello.ranking
+        ranked = hello.ranking or self._mating in ("tournament", "best")
+        self._run = Run(hello.objectives, hello.population, offspring, np.random.default_rng(hello.seed), ranked)
+        try:
+            if hello.population + offspring > selector.largest_pool:
+                raise InputError(f"population and offspring together may be at most {selector.largest_pool:,}")
+            self._survival = selector.start(self._run)
+        except InputError as error:
+            raise InputError(f"selector {self._name}: {error}") from None
+        self._ids: Indices = np.empty(0, dtype=np.intp)
+        self._objectives: Points = np.empty((0, hello.objectives))
+        self._infeasible = _Infeasible(self._ids, self._objectives, np.empty(0))
+        self._has_huge = self._is_full = False
+        return {"selector": self._name, "offspring": offspring}
+
+    def select(self, request: Select) -> Message:
+        if len(self._ids) + len(request.ids) > self._selector.largest_pool:
+            limit = self._selector.largest_pool
+            raise ProtocolError("limit", f"{self._name} takes at most {limit:,} candidates a round, old and new")
+        ids, objectives = np.array(request.ids, dtype=np.intp), request.objectives
+        if request.violations is not None:
+            bad = request.violations > 0
+            self._infeasible = self._infeasible.joined(ids[bad], objectives[bad], request.violations[bad])
+            ids, objectives = ids[~bad], objectives[~bad]
+        dropped = self._select_feasible(ids, objectives)
+        survivors = self._ids
+        if len(self._infeasible.ids):
+            dropped = np.concatenate((dropped, self._select_infeasible()))
+            survivors = np.concatenate((survivors, self._infeasible.ids))
+        reply = {
+            "parents": survivors[self._parents(request.parents, len(survivors))].tolist(),
+            "dropped": dropped.tolist(),
+        }
+        if self._sends_ranking:
+            reply["ranking"] = ranking = survivors.tolist() + reply["dropped"]
+            if len(ids) and (weights := self._survival.weights) is not None:
+                reply["weights"] = weights.tolist() + [0.0] * (len(ranking) - len(weights))
+        return reply
+
+    def result(self) -> Message:
+        archive = self._survival.archive()
+        if archive is not None and len(self._ids):
+            return {"ids": self._ids[archive].tolist(), "objectives": self._objectives[archive].tolist()}
+        return {
+            "ids": self._ids.tolist() + self._infeasible.ids.tolist(),
+            "objectives": self._objectives.tolist() + self._infeasible.objectives.tolist(),
+        }
+
+    def _select_feasible(self, ids: Indices, objectives: Points) -> Indices:
+        """Applies the survival rule, and returns the ids that leave, best first."""
+        if not len(ids):
+            return ids
+        self._has_huge = self._has_huge or np.abs(objectives).max() > _LARGEST
+        pool_ids, pool = np.concatenate((self._ids, ids)), np.concatenate((self._objectives, objectives))
+        order, kept = self._survival.select(pool.clip(-_LARGEST, _LARGEST) if self._has_huge else pool, len(ids))
+        self._ids, self._objectives = pool_ids[order[:kept]], pool.take(order[:kept], axis=0)
+        self._is_full = self._is_full or kept < len(order)
+        return pool_ids[order[kept:]]
+
+    def _select_infeasible(self) -> Indices:
+        """Until a feasible candidate has had to go, the least violating fill the population. Returns the others."""
+        ids, objectives, violations = self._infeasible
+        order = np.lexsort((pareto_rank(objectives), violations))
+        staying, leaving = np.split(order, [0 if self._is_full else max(0, self._run.population - len(self._ids))])
+        self._infeasible = _Infeasible(ids[staying], objectives[staying], violations[staying])
+        return ids[leaving]
+
+    def _parents(self, count: int, survivors: int) -> Indices:
+        if not survivors:
+            return np.empty(0, dtype=np.intp)
+        if self._wish is None and survivors == len(self._ids) and (own := self._survival.mate(count)) is not None:
+            return own
+        return choose_parents(
+            self._mating, count, survivors, self._objectives, self._selector.tournament, self._run.rng
+        )

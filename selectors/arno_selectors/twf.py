@@ -1,0 +1,90 @@
+"""Transfer weight functions (Castro et al. 2016): an indicator ranks the front, and the ranks become weights."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from arno_protocol.arrays import Indices, Points, Values
+from arno_protocol.options import option
+from arno_protocol.simplex import directions
+from arno_selectors.contributions import contributions_for
+from arno_selectors.ranking import crowding_distance, is_copy, pareto_rank
+from arno_selectors.selector import Run, Selector, Survival
+from arno_selectors.weights import log_weights, weights_in_order
+
+
+@dataclass(frozen=True)
+class Twf(Selector):
+    """Archives non-dominated points by crowding distance, and gives each a recombination weight."""
+
+    indicator: Literal["crowding", "hypervolume", "r2"] = option("r2", "what ranks the non-dominated points")
+    weights: Literal["equal", "linear", "log", "metric"] = option("metric", "how ranks, or values, become weights")
+    targets: int = option(200, "at most this many weight vectors for R2", low=1, high=10_000)
+
+    def start(self, run: Run) -> Survival:
+        return _Repository(run, self)
+
+
+class _Repository(Survival):
+    def __init__(self, run: Run, options: Twf) -> None:
+        super().__init__(run)
+        self._options, self._ideal = options, np.full(run.objectives, np.inf)
+        self._targets = directions(run.objectives, options.targets)
+        self._contributions = contributions_for(run.objectives) if options.indicator == "hypervolume" else None
+
+    def select(self, objectives: Points, new: int) -> tuple[Indices, int]:
+        rank, rows = pareto_rank(objectives), np.arange(len(objectives))
+        front = rows[(rank == 0) & ~is_copy(objectives)]
+        self._ideal = np.minimum(self._ideal, objectives.min(axis=0))
+        value = np.full(len(rows), -1.0)
+        value[front] = self._values(objectives[front]) if len(front) > 1 else 1.0
+        leaving = np.ones(len(rows), dtype=bool)
+        leaving[self._archive(front, objectives)] = False
+        ranked = np.lexsort((self.run.rng.random(len(rows)), rank, -value))
+        order, best = ranked[np.argsort(leaving[ranked], kind="stable")], ranked[: len(front)]
+        self.weights = weights_in_order(order, best, transfer(value[best], self._options.weights))
+        return order, int((~leaving).sum())
+
+    def _archive(self, front: Indices, objectives: Points) -> Indices:
+        """Section 4.1: points enter one by one, and each that overfills the archive pushes out the most crowded."""
+        archive = front[: self.run.population]
+        for row in front[self.run.population :]:
+            archive = np.append(archive, row)
+            archive = np.delete(archive, _crowding(objectives[archive]).argmin())
+        return archive
+
+    def _values(self, front: Points) -> Values:
+        if self._contributions:
+            extent = np.ptp(front, axis=0)
+            return self._contributions(front, front.max(axis=0) + np.where(extent > 0, extent / 10, 1.0))
+        if self._options.indicator == "r2":
+            return r2_contributions(front - self._ideal, self._targets)
+        return _crowding(front)
+
+
+def _crowding(front: Points) -> Values:
+    return crowding_distance(front, np.zeros(len(front), dtype=np.intp), normalize=False)
+
+
+def r2_contributions(points: Points, targets: Points) -> Values:
+    """Returns by how much R2 rises without each point (equation 13). The points are measured from the ideal one."""
+    utility = np.zeros((len(targets), len(points)))
+    for weights, column in zip(targets.T, points.T, strict=True):
+        np.maximum(utility, weights[:, None] * column, out=utility)
+    best, second = np.partition(utility, 1, axis=1)[:, :2].T
+    return np.asarray(np.bincount(utility.argmin(axis=1), weights=second - best, minlength=len(points)) / len(targets))
+
+
+def transfer(values: Values, function: str) -> Values:
+    """Returns weights, before scaling, for indicator values in descending order (equations 7 to 9)."""
+    measured = values[(values > 0) & np.isfinite(values)]
+    if function == "log":
+        return log_weights(len(values))
+    if function == "linear" and len(values) > 1:
+        return np.arange(len(values) - 1.0, -1.0, -1.0)
+    if function == "metric" and len(measured):
+        return np.asarray(
+            values.clip(measured.min(), measured.max()) / measured.max() - 0.99 * measured.min() / measured.max()
+        )
+    return np.ones(len(values))
