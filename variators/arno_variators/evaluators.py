@@ -1,0 +1,163 @@
+"""Where evaluations run: in this process, or on workers. Either way, each is journaled as soon as it returns."""
+
+import queue
+import sys
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from arno_protocol.arrays import Points
+from arno_protocol.errors import ArnoError
+from arno_variators.journal import Journal
+from arno_variators.records import Evaluated, Failure
+from arno_variators.simulators.simulator import Attempt, Trial
+from arno_variators.space import Space
+
+
+class Evaluator(ABC):
+    """Takes up to `free` candidates at a time; `busy` ones have not been collected yet."""
+
+    busy = 0
+
+    @property
+    @abstractmethod
+    def free(self) -> int:
+        """How many candidates could start now."""
+
+    @abstractmethod
+    def submit(self, ids: list[int], x: Points) -> None:
+        """Starts evaluations."""
+
+    @abstractmethod
+    def collect(self, watch: Callable[[], None]) -> list[Evaluated]:
+        """Returns what has come back, after a short wait at most. It calls `watch` now and then."""
+
+    def close(self) -> None:  # noqa: B027
+        """Gives up what is under way."""
+
+
+def _evaluated(identity: int, x: Points, attempt: Attempt) -> Evaluated:
+    values = None if attempt.values is None else np.array([attempt.values])
+    return Evaluated([identity], x, values, attempt.failure, attempt.seconds)
+
+
+class LocalEvaluator(Evaluator):
+    """Evaluates in this process: whole batches with `vectorized`, and single points with `trial`."""
+
+    def __init__(
+        self, journal: Journal, space: Space, trial: Trial, vectorized: Callable[[Points], Points] | None = None
+    ) -> None:
+        self._journal, self._space, self._trial, self._vectorized = journal, space, trial, vectorized
+        self._done: list[Evaluated] = []
+        self._watched = time.monotonic()
+
+    @property
+    def free(self) -> int:
+        return 0 if self.busy else sys.maxsize if self._vectorized else 1
+
+    def submit(self, ids: list[int], x: Points) -> None:
+        self.busy = len(ids)
+        if self._vectorized and self._evaluate_batch(self._vectorized, ids, x):
+            return
+        for row in range(len(ids)):
+            self._keep(_evaluated(ids[row], x[row : row + 1], self._trial(ids[row], self._space.values(x[row]))))
+
+    def _evaluate_batch(self, vectorized: Callable[[Points], Points], ids: list[int], x: Points) -> bool:
+        """Returns False if the call raised. Evaluated alone, each point then shows whether it is to blame."""
+        began = time.perf_counter()
+        try:
+            values = vectorized(x)
+        except Exception:
+            return False
+        seconds, finite = time.perf_counter() - began, np.isfinite(values)
+        if finite.all():
+            self._keep(Evaluated(ids, x, values, None, seconds))
+            return True
+        good = finite.all(axis=1)
+        if good.any():
+            self._keep(Evaluated(np.array(ids)[good].tolist(), x[good], values[good], None, seconds))
+        for row in np.flatnonzero(~good).tolist():
+            attempt = self._trial.judge(values[row], ids[row], self._space.values(x[row]))
+            self._keep(_evaluated(ids[row], x[row : row + 1], attempt))
+        return True
+
+    def _keep(self, evaluated: Evaluated) -> None:
+        self._journal.add(evaluated)
+        self._done.append(evaluated)
+
+    def collect(self, watch: Callable[[], None]) -> list[Evaluated]:
+        if time.monotonic() > self._watched + 0.5:
+            self._watched = time.monotonic()
+            watch()
+        done, self._done, self.busy = self._done, [], 0
+        return done
+
+
+class WorkerEvaluator(Evaluator):
+    """Evaluates on an executor, with at most `workers()` candidates under way."""
+
+    def __init__(
+        self, journal: Journal, space: Space, trial: Trial, executor: Executor, workers: Callable[[], int]
+    ) -> None:
+        self._journal, self._space, self._trial = journal, space, trial
+        self._executor, self._workers = executor, workers
+        self._under_way: set[Future[Attempt]] = set()
+        self._done: queue.SimpleQueue[Evaluated | Exception] = queue.SimpleQueue()
+        self._closed = False
+
+    @property
+    def free(self) -> int:
+        return max(self._workers() - self.busy, 0)
+
+    def submit(self, ids: list[int], x: Points) -> None:
+        for row, identity in enumerate(ids):
+            try:
+                future = self._executor.submit(self._trial, identity, self._space.values(x[row]))
+            except Exception as error:
+                raise ArnoError(f"the executor takes no more work: {error}") from error
+            self.busy += 1
+            self._under_way.add(future)
+            future.add_done_callback(partial(self._returned, identity, x[row : row + 1]))
+
+    def _returned(self, identity: int, x: Points, future: Future[Attempt]) -> None:
+        """Runs in a worker's thread, so no slow selector and no Ctrl-C comes between a result and the journal."""
+        try:
+            evaluated = _evaluated(identity, x, _outcome(future))
+            if not (self._closed and evaluated.failure):  # That failure is our own doing.
+                self._journal.add(evaluated)
+            self._done.put(evaluated)
+        except Exception as error:
+            self._done.put(error)
+        self._under_way.discard(future)
+
+    def collect(self, watch: Callable[[], None]) -> list[Evaluated]:
+        watch()
+        with suppress(queue.Empty):
+            outcome = self._done.get(timeout=0.1)
+            self.busy -= 1
+            if isinstance(outcome, Exception):
+                raise outcome
+            return [outcome]
+        return []
+
+    def close(self) -> None:
+        self._closed = True
+        for future in list(self._under_way):
+            future.cancel()
+
+
+def _outcome(future: Future[Attempt]) -> Attempt:
+    try:
+        return future.result()
+    except (ArnoError, OSError):
+        raise
+    except (Exception, CancelledError) as error:
+        if type(error).__name__ == "KilledWorker":  # Dask has tried several workers, and each one died of it.
+            return Attempt(None, Failure("killed its workers", str(error)), 0.0)
+        cause = "a worker died and broke it" if isinstance(error, BrokenExecutor) else repr(error)
+        raise ArnoError(f"the executor failed: {cause}") from error

@@ -1,0 +1,1 @@
+"""Ways to make offspring on the unit cube, one a file."""

@@ -1,0 +1,126 @@
+"""The relay hybrid of section 3.6 of Beume 2011: SBX first, then steepest ascent of the population's hypervolume."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from arno_protocol.arrays import Indices, Points, Values
+from arno_protocol.errors import InputError
+from arno_protocol.options import option
+from arno_variators.operators.sbx import Sbx
+from arno_variators.operators.variator import Breeder, Brood, Round, Variator
+from arno_variators.operators.volume_gradient import penalized_volume, volume_gradient
+from arno_variators.space import Space
+
+_PROBE = 1e-7
+
+Ascent = Generator[Points, Points, None]
+"""Yields points to evaluate, and is sent their objectives: NaN where one failed or is infeasible."""
+
+
+@dataclass(frozen=True)
+class Gradient(Variator):
+    """SBX, then all points climb the hypervolume's gradient together. Each probe of a derivative is an evaluation."""
+
+    switch: int = option(1000, "evaluations before the ascent starts", low=0)
+    reference: tuple[float, ...] | None = option(None, "the reference point, minimised; by default the nadir plus 1")
+    penalty: bool = option(True, "draw dominated points towards the front; without it they stay where they are")
+    tau: float = option(0.8, "by what a step shrinks when it fails", above=0, high=0.99)
+    s_min: float = option(0.01, "the least step of a line search, which starts at 1", above=0, high=0.99)
+
+    def start(self, space: Space, objectives: int) -> Breeder:
+        if self.reference and len(self.reference) not in (1, objectives):
+            count = len(self.reference)
+            raise InputError(f"variator gradient: reference has {count} numbers, but there are {objectives} objectives")
+        return _Relay(self, np.flatnonzero(space.levels == 0))
+
+    def ascent(self, x: Points, y: Points, reference: Values, real: Indices) -> Ascent:
+        """Algorithm 3.9, with forward differences for the real variables. It ends where no step gains anything."""
+        volume, gained = penalized_volume(y, reference, penalty=self.penalty), True
+        while gained:
+            slopes = volume_gradient(y, reference, penalty=self.penalty)
+            rows, columns = (
+                np.repeat(np.flatnonzero(slopes.any(axis=1)), len(real)),
+                np.tile(real, slopes.any(axis=1).sum()),
+            )
+            probes, nudge = x[rows], np.where(x[rows, columns] < 0.5, _PROBE, -_PROBE)
+            probes[np.arange(len(rows)), columns] += nudge
+            direction = np.zeros_like(x)
+            direction[rows, columns] = np.nan_to_num((((yield probes) - y[rows]) * slopes[rows]).sum(axis=1) / nudge)
+            step, gained = 1.0, False
+            while step > self.s_min:
+                for sign in (1, -1):
+                    new_x, new_y = (x + sign * step * direction).clip(0, 1), y.copy()
+                    moved = (new_x != x).any(axis=1)
+                    new_y[moved] = yield new_x[moved]
+                    lost = np.isnan(new_y).any(axis=1)
+                    new_x[lost], new_y[lost] = x[lost], y[lost]
+                    if (new_volume := penalized_volume(new_y, reference, penalty=self.penalty)) > volume:
+                        x, y, volume, gained = new_x, new_y, new_volume, True
+                        break
+                else:
+                    step *= self.tau
+
+
+class _Relay(Breeder):
+    """Hands the ascent's points out as offspring. SBX fills in before it starts, while it waits, and once it ends."""
+
+    def __init__(self, options: Gradient, real: Indices) -> None:
+        self._options, self._real, self._sbx = options, real, Sbx()
+        self._evaluations = 0
+        self._ascent: Ascent | None = None
+        self._batch: Points = np.empty((0, 0))
+        self._handed_out = 0
+        self._rows: dict[int, int] = {}
+
+    def parents(self, offspring: int) -> int:
+        return self._sbx.parents(offspring)
+
+    def breed(self, brood: Brood) -> Points:
+        children = self._sbx.breed(brood)
+        rows = range(self._handed_out, min(self._handed_out + len(children), len(self._batch)))
+        for place, row in enumerate(rows):
+            children[place], self._rows[brood.ids[place]] = self._batch[row], row
+        self._handed_out += len(rows)
+        return children
+
+    def learn(self, outcome: Round) -> None:
+        self._evaluations += len(outcome.ids) + len(outcome.failed)
+        if self._ascent is None:
+            self._start(outcome)
+            return
+        for identity in outcome.failed:
+            self._rows.pop(identity, None)
+        ids = [identity for identity in outcome.ids if identity in self._rows]
+        for identity, point, objectives in zip(ids, *_feasible_objectives(outcome, ids), strict=True):
+            if np.array_equal(point, self._batch[row := self._rows.pop(identity)]):  # Else it was a repeat, and moved.
+                self._answers[row] = objectives
+        if 0 < len(self._batch) == self._handed_out and not self._rows:
+            self._advance(self._answers)
+
+    def _start(self, outcome: Round) -> None:
+        if self._evaluations >= self._options.switch:
+            x, y = _feasible_objectives(outcome, sorted(outcome.pool.members))
+            if (feasible := ~np.isnan(y).any(axis=1)).any():
+                given = self._options.reference
+                reference = np.resize(given, y.shape[1]) if given else y[feasible].max(axis=0) + 1
+                self._ascent, self._answers = self._options.ascent(x[feasible], y[feasible], reference, self._real), y
+                self._advance(None)
+
+    def _advance(self, answers: Points | None) -> None:
+        assert self._ascent
+        try:
+            batch = next(self._ascent) if answers is None else self._ascent.send(answers)
+            while not len(batch):
+                batch = self._ascent.send(self._answers[:0])
+        except StopIteration:
+            batch = self._batch[:0]
+        self._batch, self._handed_out = batch, 0
+        self._answers = np.full((len(batch), self._answers.shape[1]), np.nan)
+
+
+def _feasible_objectives(outcome: Round, ids: list[int]) -> tuple[Points, Points]:
+    values = outcome.pool.values[outcome.pool.rows(ids)]
+    feasible = outcome.goals.violation(values)[:, None] == 0
+    return outcome.pool.points(ids), np.where(feasible, outcome.goals.minimized(values), np.nan)

@@ -1,0 +1,72 @@
+"""What a variator is: its options, and a way to make offspring from parents."""
+
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+from numpy.random import Generator
+
+from arno_protocol.arrays import Points
+from arno_protocol.requests import Mating
+from arno_variators.goals import Goals
+from arno_variators.pool import Pool
+from arno_variators.space import Space
+
+
+class Brood(NamedTuple):
+    """An order for offspring: one for each of `ids`. `points` holds the parents that the selector chose."""
+
+    ids: range
+    parents: list[int]
+    points: Points
+    rng: Generator
+    space: Space
+    pool: Pool
+
+
+class Round(NamedTuple):
+    """What became of the latest offspring. The dropped are no longer members of the pool, but are still in it."""
+
+    ids: list[int]
+    failed: list[int]
+    dropped: list[int]
+    ranking: list[int] | None
+    weights: list[float] | None
+    goals: Goals
+    pool: Pool
+
+
+class Breeder:
+    """A variator during one run. One that adapts as it goes subclasses this."""
+
+    def parents(self, offspring: int) -> int:
+        """Returns how many parents this many offspring need."""
+        return offspring
+
+    def breed(self, brood: Brood) -> Points:
+        """Returns the offspring, in the unit cube."""
+        raise NotImplementedError
+
+    def learn(self, outcome: Round) -> None:
+        """Takes note of a round."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variator(Breeder):
+    """An operator. A subclass is a frozen dataclass whose fields are its options, and defines `breed`."""
+
+    mating: ClassVar[Mating | None] = None
+    """The wish that it sends to the selector."""
+    gaussian: ClassVar[bool] = False
+    """Whether offspring may leave the cube. The nearest point inside is evaluated, and the selector sees a penalty."""
+
+    def wants_ranking(self) -> bool:
+        """Tells whether `learn` reads the selector's ranking."""
+        return False
+
+    def offspring(self, space: Space, population: int) -> int | None:
+        """Returns the batch size that the operator needs, if it is not the selector's to choose."""
+        return None
+
+    def start(self, space: Space, objectives: int) -> Breeder:
+        """Returns the state of one run."""
+        return self

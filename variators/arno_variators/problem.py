@@ -1,0 +1,99 @@
+"""A problem: variables, goals, and the simulator that leads from the ones to the others."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from arno_protocol.errors import InputError, quote
+from arno_protocol.limits import MAX_OBJECTIVES
+from arno_variators.goals import Goals
+from arno_variators.problems.benchmark import Benchmark
+from arno_variators.space import Space
+from arno_variators.variables import KINDS, Variable, describe, is_number
+
+
+class Problem:
+    """What to optimise.
+
+    `function` gets the variables as keyword arguments. It returns a dict by name, or the objectives and then the
+    constraints. With `vectorized`, each argument and each returned value is an array with one entry a candidate.
+    For ask and tell, `function` may be None.
+
+    `objectives` maps names to "minimize" or "maximize", or lists names to minimise. `constraints` maps names to
+    limits such as "<= 250". An evaluation is ended after `timeout` seconds, and a failed one is tried `retries` more
+    times. Unless the problem is `noisy`, no point is evaluated twice.
+    """
+
+    def __init__(
+        self,
+        function: Callable[..., Any] | None = None,
+        *,
+        variables: Mapping[str, Variable],
+        objectives: Mapping[str, str] | Sequence[str],
+        constraints: Mapping[str, str] | None = None,
+        vectorized: bool = False,
+        timeout: float | None = None,
+        retries: int = 0,
+        noisy: bool = False,
+    ) -> None:
+        if isinstance(objectives, list | tuple):
+            objectives = dict.fromkeys(objectives, "minimize")
+        constraints = constraints or {}
+        _check_names(variables=variables, objectives=objectives, constraints=constraints)
+        assert isinstance(objectives, Mapping)
+        for name, variable in variables.items():
+            if not isinstance(variable, Variable):
+                raise InputError(f"variable {name!r} must be a Real, Integer, Choice or Binary, not {quote(variable)}")
+        if len(objectives) > MAX_OBJECTIVES:
+            raise InputError(f"there are {len(objectives)} objectives, above the limit of {MAX_OBJECTIVES}")
+        if function is not None and not callable(function):
+            raise InputError(f"the function must be callable, not {quote(function)}")
+        if timeout is not None and not (is_number(timeout) and 0 < timeout < 1e9):
+            raise InputError(f"timeout must be a number of seconds above 0, not {quote(timeout)}")
+        if type(retries) is not int or retries < 0:
+            raise InputError(f"retries must be a whole number from 0, not {quote(retries)}")
+        if not isinstance(noisy, bool):
+            raise InputError(f"noisy must be true or false, not {quote(noisy)}")
+        self.function, self.vectorized = function, vectorized
+        self.timeout, self.retries, self.noisy = timeout, retries, noisy
+        self.space, self.goals = Space(variables), Goals(objectives, constraints)
+        self.benchmark: Benchmark | None = None
+        self.source: dict[str, Any] = {}
+        """How a problem file has its simulator called, so that a change is noticed at resume."""
+
+    @classmethod
+    def from_benchmark(cls, benchmark: Benchmark) -> "Problem":
+        """Returns a built-in problem, with variables x1, x2, … and objectives f1, f2, …."""
+        variables = {f"x{number}": kind for number, kind in enumerate(benchmark.space(), 1)}
+        problem = cls(variables=variables, objectives=[f"f{number + 1}" for number in range(benchmark.objectives)])
+        problem.benchmark, problem.space.bounded = benchmark, benchmark.bounded
+        # Published studies count a repeated real point like any other, and the check would cost more than the call.
+        problem.noisy = not problem.space.levels.all()
+        return problem
+
+    def description(self) -> dict[str, Any]:
+        """Returns the names, bounds and goals, as a problem file has them."""
+        variables = {name: describe(variable) for name, variable in self.space.variables.items()}
+        return {"variables": variables, "objectives": self.goals.objectives, "constraints": self.goals.constraints}
+
+
+def read_description(description: Mapping[str, Any]) -> tuple[Space, Goals]:
+    """The inverse of `Problem.description`."""
+    variables = {}
+    for name, entry in description["variables"].items():
+        variables[name] = KINDS[entry["type"]](**{key: value for key, value in entry.items() if key != "type"})
+    return Space(variables), Goals(description["objectives"], description["constraints"])
+
+
+def _check_names(**groups: object) -> None:
+    taken = {"id": "the column of ids"}
+    for group, names in groups.items():
+        if not isinstance(names, Mapping):
+            raise InputError(f"{group} must be given by name, not as {quote(names)}")
+        if not names and group != "constraints":
+            raise InputError(f"there are no {group}")
+        for name in names:
+            if not isinstance(name, str) or not name.strip() or not name.isprintable():
+                raise InputError(f"{quote(name)} cannot name one of the {group}: a name is printable text")
+            if name in taken:
+                raise InputError(f"the name {name!r} among the {group} is taken by {taken[name]}")
+            taken[name] = f"one of the {group}"

@@ -1,0 +1,1 @@
+"""The built-in test problems, one family a file."""

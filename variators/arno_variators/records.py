@@ -1,0 +1,86 @@
+"""The records of a journal. docs/files.md describes them for other readers."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from arno_protocol.arrays import Points
+
+FORMAT = 1
+
+Record = dict[str, Any]
+
+
+class Failure(NamedTuple):
+    """Why an evaluation gave no values. Failures are counted by `reason`; `detail` is this one's own."""
+
+    reason: str
+    detail: str = ""
+
+    def __str__(self) -> str:
+        return self.reason + "".join(f"\n  {line}" for line in self.detail.splitlines())
+
+
+class Candidates(NamedTuple):
+    """Evaluated candidates, in the user's scales and signs."""
+
+    ids: list[int]
+    x: Points
+    values: Points
+
+
+class Evaluated(NamedTuple):
+    """Candidates that have come back: all with values, or all with the same failure."""
+
+    ids: Sequence[int]
+    x: Points
+    values: Points | None
+    failure: Failure | None = None
+    seconds: float = 0.0
+    given: bool = False
+    """The values came with the starting points, and cost none of the budget."""
+
+    def record(self) -> Record:
+        """Returns the journal's record of it."""
+        record = {"type": "evaluation", "ids": self.ids, "x": pack(self.x), "seconds": self.seconds}
+        if self.given:
+            record["given"] = True
+        if self.failure:
+            return record | self.failure._asdict()
+        assert self.values is not None
+        record["values"] = pack(self.values)
+        return record
+
+    @classmethod
+    def read(cls, record: Record) -> "Evaluated":
+        """The inverse of `record`."""
+        ids, failed = record["ids"], "reason" in record
+        values = None if failed else unpack(record["values"], len(ids))
+        failure = Failure(record["reason"], record["detail"]) if failed else None
+        return cls(ids, unpack(record["x"], len(ids)), values, failure, record["seconds"], "given" in record)
+
+
+def pack(rows: Points) -> bytes:
+    """Returns an array as little-endian doubles, row by row."""
+    return rows.astype("<f8", copy=False).tobytes()
+
+
+def unpack(data: bytes, count: int) -> Points:
+    """The inverse of `pack`, for `count` rows."""
+    return np.frombuffer(data, dtype="<f8").reshape(count, len(data) // 8 // max(count, 1))
+
+
+def asked(ids: Sequence[int], x: Points) -> Record:
+    """Candidates that wait for an evaluation, and must not be forgotten meanwhile."""
+    return {"type": "asked", "ids": ids, "x": pack(x)}
+
+
+def start(*, replayable: bool) -> Record:
+    """A new selector starts from what the journal holds up to here."""
+    return {"type": "start", "replayable": replayable}
+
+
+def selection(dropped: list[int], *, partial: bool = False) -> Record:
+    """A round. A partial one closed a run in the middle of a batch, and is void once the run goes on."""
+    return {"type": "round", "dropped": dropped, "partial": True} if partial else {"type": "round", "dropped": dropped}

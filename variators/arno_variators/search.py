@@ -1,0 +1,153 @@
+"""The variator's side of the conversation: candidates out, values in, and a round with the selector between."""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain
+
+import numpy as np
+
+from arno_protocol.arrays import Points
+from arno_protocol.links import Link
+from arno_protocol.requests import Hello
+from arno_variators.history import State
+from arno_variators.novelty import Novelty
+from arno_variators.operators.variator import Brood, Round, Variator
+from arno_variators.pool import Pool
+from arno_variators.problem import Problem
+from arno_variators.records import Candidates
+
+_BOUNDARY_PENALTY = 1e-6
+"""Times the squared distance from the cube, added to every objective, as in the Shark library."""
+
+
+class Search:
+    """One run of one variator. Its course depends only on the seed, the start and the values that it is told."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        variator: Variator,
+        link: Link,
+        *,
+        population: int,
+        offspring: int | None,
+        seed: int,
+        start: State,
+        earlier: Iterable[Points] = (),
+    ) -> None:
+        """`earlier` holds the points that were evaluated before `start`."""
+        self.link, self._population = link, population
+        self.space, self.goals = space, goals = problem.space, problem.goals
+        hello = Hello(
+            len(goals.objectives),
+            population,
+            offspring,
+            seed + start.next_id,
+            variator.mating,
+            variator.wants_ranking(),
+        )
+        welcome = link.ask(hello.message())
+        self.selector_name: str = welcome["selector"]
+        self.offspring: int = welcome["offspring"]
+        self.evaluations = start.evaluations
+        """How many candidates have been told, or have failed."""
+        self.exhausted = False
+        """Whether the space has no new point left."""
+        self.pool = Pool(len(space), len(goals.names))
+        self._breeder = variator.start(space, len(goals.objectives))
+        self._penalizes = variator.gaussian and space.bounded
+        self._rng = np.random.default_rng([seed, start.next_id, 1])
+        self._novelty = None if problem.noisy else Novelty(space)
+        self._next_id, self._round = start.next_id, 0
+        self._parents: list[int] = []
+        self._told: list[int] = []
+        self._failed: list[int] = []
+        self._take_over(start, earlier)
+
+    def _take_over(self, start: State, earlier: Iterable[Points]) -> None:
+        points = {identity: x for identity, (x, _) in start.members.items()} | start.pending
+        x = np.array(list(points.values())).reshape(len(points), len(self.space))
+        self.pool.add(list(points), self.space.encode(x), x)
+        for identity, (_, values) in start.members.items():
+            self.pool.values[self.pool.rows([identity])] = values
+        self._told += start.members
+        self._pending = list(start.pending)
+        if self._novelty:
+            for row in chain(x, chain.from_iterable(earlier)):
+                self._novelty.add(row)
+
+    @property
+    def has_news(self) -> bool:
+        """Whether a round would tell the selector or the operator anything."""
+        return bool(self._told or self._failed)
+
+    def breed(self) -> list[int]:
+        """Returns the ids of new candidates, random while the selector holds none. A round comes between two calls."""
+        space, pool, rng = self.space, self.pool, self._rng
+        if pool.members:
+            ids = range(self._next_id, self._next_id + self.offspring)
+            unit = self._breeder.breed(Brood(ids, self._parents, pool.points(self._parents), rng, space, pool))
+        else:
+            unit = rng.random((max(self._population - len(pool), 1 if self._round else 0), len(space)))
+            ids = range(self._next_id, self._next_id + len(unit))
+        self._next_id, x = ids.stop, space.decode(unit)
+        if self._novelty and (count := self._novelty.renew(unit, x, rng)) < len(ids):
+            ids, unit, x, self.exhausted = ids[:count], unit[:count], x[:count], True
+        pool.add(ids, unit, x)
+        pending, self._pending = self._pending, []
+        return [*pending, *ids]
+
+    def x(self, ids: Sequence[int]) -> Points:
+        """Returns what the simulator gets for these candidates."""
+        return self.pool.x.take(self.pool.rows(ids), axis=0)
+
+    def tell(self, ids: Sequence[int], values: Points | None) -> None:
+        """Takes the candidates' values, or None if their evaluation failed."""
+        self.evaluations += len(ids)
+        if values is None:
+            self.pool.forget(ids)
+            self._failed += ids
+        else:
+            self.pool.values[self.pool.rows(ids)] = values
+            self._told += ids
+
+    def select(self) -> list[int]:
+        """Has the selector judge what was told since the last round, and returns the ids that it dropped."""
+        pool, goals = self.pool, self.goals
+        ids = sorted(self._told)  # The order in which workers finish must not matter.
+        rows = pool.rows(ids)
+        values = pool.values.take(rows, axis=0)
+        objectives = goals.minimized(values)
+        if self._penalizes:
+            unit = pool.unit.take(rows, axis=0)
+            outside = unit - np.minimum(np.maximum(unit, 0.0), 1.0)
+            objectives += _BOUNDARY_PENALTY * (outside * outside).sum(axis=1, keepdims=True)
+        parents = self._breeder.parents(self.offspring)
+        request = {
+            "type": "select",
+            "round": self._round,
+            "ids": ids,
+            "objectives": objectives.tolist(),
+            "parents": parents,
+        }
+        if goals.constraints:
+            request["violations"] = goals.violation(values).tolist()
+        reply = self.link.ask(request)
+        dropped: list[int] = reply["dropped"]
+        pool.members.update(ids)
+        pool.members.difference_update(dropped)
+        failed, self._told, self._failed = sorted(self._failed), [], []
+        self._breeder.learn(Round(ids, failed, dropped, reply.get("ranking"), reply.get("weights"), goals, pool))
+        pool.forget(dropped)
+        self._round, self._parents = self._round + 1, reply["parents"]
+        return dropped
+
+    def found(self) -> Candidates:
+        """Returns the selector's result."""
+        return self._candidates(self.link.ask({"type": "result"})["ids"])
+
+    def so_far(self) -> Candidates:
+        """Returns all that was evaluated and not dropped. This needs no selector."""
+        return self._candidates(sorted(self.pool.members.union(self._told)))
+
+    def _candidates(self, ids: list[int]) -> Candidates:
+        return Candidates(ids, self.x(ids), self.pool.values[self.pool.rows(ids)])

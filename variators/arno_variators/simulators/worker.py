@@ -1,0 +1,57 @@
+"""The process behind `Isolated`: lines of JSON in and out. The first line says which function to load."""
+
+import base64
+import importlib.util
+import json
+import os
+import pickle
+import sys
+from pathlib import Path
+from typing import Any
+
+from arno_protocol.errors import InputError, unknown
+from arno_variators.simulators.function import Function, explain
+from arno_variators.simulators.simulator import Failed
+
+
+def _load(order: dict[str, Any]) -> Function:
+    if "pickled" in order:
+        sys.path[:] = order["path"]
+        function: Function = pickle.loads(base64.b64decode(order["pickled"]))  # From our own parent, over its pipe.
+        return function
+    file, _, name = order["file"].rpartition(":")
+    path = Path(file).resolve()
+    sys.path.insert(0, str(path.parent))
+    spec = importlib.util.spec_from_file_location(path.stem if path.stem not in sys.modules else "simulator", path)
+    if not (spec and spec.loader):
+        raise InputError(f"{file} is not a Python file")
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    functions = {key: value for key, value in vars(module).items() if callable(value)}
+    if name not in functions:
+        raise InputError(f"{file}: {unknown('function', name, functions)}")
+    return Function(functions[name], order["vectorized"])
+
+
+def main() -> None:
+    """Serves until an empty line or the end of input."""
+    # The pipes move out of the way, so that whatever the function reads or prints cannot get into them.
+    with os.fdopen(os.dup(0)) as questions, os.fdopen(os.dup(1), "w", buffering=1) as answers:
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        os.dup2(2, 1)
+        try:
+            function = _load(json.loads(questions.readline()))
+        except (Exception, SystemExit) as error:
+            cause = str(error) if isinstance(error, InputError) else f"the function does not load: {explain(error)}"
+            print(json.dumps(cause), file=answers)
+            return
+        print("null", file=answers)
+        while line := questions.readline().strip():
+            try:
+                print(json.dumps(function(*json.loads(line))), file=answers)
+            except Failed as failed:
+                print(json.dumps(failed.failure._asdict()), file=answers)
+
+
+if __name__ == "__main__":
+    main()
