@@ -1,0 +1,3 @@
+"""Indicators, statistics, plots and reports: points in, numbers and pictures out. Internal."""
+
+__all__: list[str] = []

@@ -1,0 +1,50 @@
+"""Non-dominated points and their hypervolume. All objectives are minimised."""
+
+import moocore
+import numpy as np
+from numpy.typing import NDArray
+
+from arno_assessment.arrays import Points, Values
+
+
+def is_nondominated(points: Points) -> NDArray[np.bool_]:
+    """Tells which points no other dominates. Equal points do not dominate each other."""
+    if len(points) < 2 or points.shape[1] == 1:
+        return np.asarray(points[:, 0] == points[:, 0].min(initial=np.inf))
+    return np.asarray(moocore.is_nondominated(points, keep_weakly=True))
+
+
+def hypervolume(points: Points, reference: Values) -> float:
+    """Returns the exact volume that the points dominate in front of the reference point."""
+    inside = points[(points < reference).all(axis=1)] if len(points) else points
+    return float(moocore.hypervolume(inside, ref=reference)) if len(inside) else 0.0
+
+
+def is_costly(points: Points) -> bool:
+    """Tells whether the exact hypervolume would keep a user waiting."""
+    objectives = points.shape[1]
+    return bool(objectives > 4 and len(points) ** (objectives - 2) > 200**4)
+
+
+def quick_hypervolume(points: Points, reference: Values) -> float:
+    """Returns the hypervolume, or where it `is_costly`, a repeatable Monte Carlo estimate of it."""
+    if not is_costly(points):
+        return hypervolume(points, reference)
+    inside = points[(points < reference).all(axis=1)]
+    if not len(inside):
+        return 0.0
+    # The share of each point's box that no earlier point covers (Karp and Luby 1983): sound at any dimension.
+    rng, total = np.random.default_rng(0), 0.0
+    boxes = (reference - inside).prod(axis=1)
+    for place, point in enumerate(inside := inside[np.argsort(-boxes)]):
+        samples = rng.uniform(point, reference, (max(20_000 // len(inside), 4), len(point)))
+        covered = (inside[:place, None] <= samples).all(axis=2).any(axis=0)
+        total += (reference - point).prod() * (1 - covered.mean())
+    return float(total)
+
+
+def reference_behind(points: Points) -> Values:
+    """Returns the points' nadir plus a tenth of their extent, which is 1.1 for a front from 0 to 1."""
+    nadir = points.max(axis=0)
+    margin = 0.1 * nadir - 0.1 * points.min(axis=0)
+    return np.asarray(nadir + np.where(margin > 0, margin, np.where(nadir, 0.1 * np.abs(nadir), 0.1)))

@@ -1,0 +1,50 @@
+"""Arno: multi-objective optimisation in two halves. docs/python.md describes the names below."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from arno.api import optimize, resume
+    from arno.optimizer import Candidate, Optimizer
+    from arno.result import Result
+    from arno_protocol.errors import ArnoError, InputError
+    from arno_variators.problem import Problem
+    from arno_variators.variables import Binary, Choice, Integer, Real
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ArnoError",
+    "Binary",
+    "Candidate",
+    "Choice",
+    "InputError",
+    "Integer",
+    "Optimizer",
+    "Problem",
+    "Real",
+    "Result",
+    "optimize",
+    "resume",
+]
+
+_HOMES = {
+    "arno.api": ("optimize", "resume"),
+    "arno.optimizer": ("Candidate", "Optimizer"),
+    "arno.result": ("Result",),
+    "arno_protocol.errors": ("ArnoError", "InputError"),
+    "arno_variators.problem": ("Problem",),
+    "arno_variators.variables": ("Binary", "Choice", "Integer", "Real"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Imports a name when it is first used, so that `arno --help` does not wait for NumPy."""
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(module), name)
+    raise AttributeError(f"module 'arno' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

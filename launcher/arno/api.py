@@ -1,0 +1,100 @@
+"""One call for a whole run."""
+
+import os
+from concurrent.futures import Executor
+from pathlib import Path
+
+from arno.folder import resumed_settings
+from arno.opening import Initial
+from arno.result import Result
+from arno.run import run
+from arno.settings import Job, Settings
+from arno_protocol.errors import InputError, quote
+from arno_variators.problem import Problem
+
+Location = str | os.PathLike[str]
+
+
+def optimize(
+    problem: Problem | Location,
+    *,
+    algorithm: str | None = None,
+    selector: str | None = None,
+    variator: str | None = None,
+    population: int | None = None,
+    offspring: int | None = None,
+    evaluations: int | None = None,
+    seed: int | None = None,
+    initial: Initial | Location | None = None,
+    time_limit: float | None = None,
+    stall: int | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    asynchronous: bool = False,
+    transport: str = "zmq",
+    out: Location | None = None,
+    force: bool = False,
+    quiet: bool = False,
+) -> Result:
+    """Optimises a Problem, a problem file or a built-in problem. The arguments are the flags of `arno run`.
+
+    `initial` is a CSV file, or dicts by name. With `executor`, evaluations run there, `workers` at a time. Files are
+    written only if `out` names a folder. Ctrl-C returns the front so far.
+    """
+    given, name = split_problem(problem)
+    points, file = split_initial(initial)
+    settings = Settings(
+        problem=name,
+        algorithm=algorithm,
+        selector=selector,
+        variator=variator,
+        population=population,
+        offspring=offspring,
+        evaluations=evaluations,
+        seed=seed,
+        initial=file,
+        time_limit=time_limit,
+        stall=stall,
+        workers=workers,
+        asynchronous=asynchronous,
+        transport=transport,
+    )
+    job = Job(settings, out=None if out is None else os.fspath(out), force=force, quiet=quiet)
+    return run(job, given, initial=points, executor=_checked(executor))
+
+
+def resume(
+    folder: Location,
+    problem: Problem | None = None,
+    *,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    stall: int | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    quiet: bool = False,
+) -> Result:
+    """Goes on with the run in a folder, perhaps to a larger total budget. A run of a Problem needs it again."""
+    changes = {"evaluations": evaluations, "time_limit": time_limit, "stall": stall, "workers": workers}
+    settings = resumed_settings(Path(folder), changes, has_problem=problem is not None)
+    return run(Job(settings, out=os.fspath(folder), resume=True, quiet=quiet), problem, executor=_checked(executor))
+
+
+def split_problem(problem: Problem | Location) -> tuple[Problem | None, str | None]:
+    """Returns a problem that is given, or the name of one."""
+    if isinstance(problem, Problem):
+        return problem, None
+    if not isinstance(problem, str | os.PathLike):
+        raise InputError(f"the problem must be an arno.Problem, a name or a file, not {quote(problem)}")
+    return None, os.fspath(problem)
+
+
+def split_initial(initial: Initial | Location | None) -> tuple[Initial | None, str | None]:
+    """Returns starting points that are given, or the name of their file."""
+    return (None, str(Path(initial).resolve())) if isinstance(initial, str | os.PathLike) else (initial, None)
+
+
+def _checked(executor: Executor | None) -> Executor | None:
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputError(f"executor must be a concurrent.futures.Executor, not {quote(executor)}")
+    return executor

@@ -1,0 +1,79 @@
+"""Options that several commands share."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+PATH = click.Path(path_type=Path)
+_UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
+
+
+def together(*options: Callable[[Function], Function]) -> Callable[[Function], Function]:
+    """Returns one decorator for several options."""
+
+    def decorate(function: Function) -> Function:
+        for option in reversed(options):
+            function = option(function)
+        return function
+
+    return decorate
+
+
+def seconds(text: str) -> float:
+    """Reads a duration such as 90, 30m or 8h."""
+    try:
+        return float(text[:-1]) * _UNITS[text[-1]] if text[-1:] in _UNITS else float(text)
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is no duration; write seconds, or as in 30m, 8h or 2d") from None
+
+
+def numbers(text: str) -> tuple[float, ...]:
+    """Reads numbers between commas."""
+    with suppress(ValueError):
+        values = tuple(map(float, text.strip("[]() ").split(",")))
+        if all(map(math.isfinite, values)):
+            return values
+    raise click.BadParameter(f"{text!r} is not finite numbers between commas, as in 4,4.5")
+
+
+def absolute(text: str) -> str:
+    """Reads a path so that it keeps its meaning in another working folder."""
+    return str(Path(text).resolve())
+
+
+problem = click.option(
+    "--problem", metavar="SPEC|FILE", help="A built-in problem such as dtlz2:objectives=4, or a problem file."
+)
+keys = click.option("--keys", type=absolute, metavar="DIR", help="CURVE keys from 'arno keys'; needed beyond loopback.")
+quiet = click.option("--quiet", is_flag=True, help="No progress bar and no notes.")
+dask = click.option("--dask", metavar="ADDRESS", help="Work on the Dask cluster with this scheduler.")
+
+starting = together(
+    click.option("--offspring", type=int, help="Candidates a round.  [default: what the selector was designed for]"),
+    click.option(
+        "--initial", type=absolute, metavar="FILE", help="CSV of starting points, with or without their values."
+    ),
+    click.option("--out", metavar="DIR", help="The run's folder.  [default: a new one in ./runs]"),
+    click.option("--force", is_flag=True, help="Overwrite a run in that folder."),
+)
+
+working = together(
+    click.option(
+        "--time-limit", type=seconds, metavar="TIME", help="Start no evaluation after this long: 90, 30m, 8h."
+    ),
+    click.option("--stall", type=int, metavar="N", help="Stop when N evaluations add under 0.1% to the hypervolume."),
+    click.option("--workers", type=int, help="Evaluations at a time.  [default: 1, or all of a cluster]"),
+    click.option(
+        "--async", "asynchronous", is_flag=True, default=None, help="Make a candidate whenever a worker is free."
+    ),
+    dask,
+    click.option("--retries", type=int, help="Further tries of a failed evaluation.  [default: the problem file's]"),
+    click.option("--plot", metavar="FILE", help="Save a picture of the front: .png, .svg or .pdf."),
+    quiet,
+)

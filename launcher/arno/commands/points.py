@@ -1,0 +1,40 @@
+"""`arno evaluate` and `arno export`: evaluations as CSV."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from arno.commands import options
+
+
+@click.command()
+@options.problem
+@click.argument("file", type=options.PATH, required=False)
+@click.option("--workers", type=click.IntRange(min=1), help="Evaluations at a time.  [default: 1]")
+def evaluate(problem: str | None, file: Path | None, workers: int | None) -> int:
+    """Try a simulator's wiring on the points in FILE, or on three random ones."""
+    from arno.evaluations import try_points
+    from arno.exits import interrupt_once
+
+    interrupt_once()
+    return 0 if try_points(problem, file, workers, sys.stdout) else 1
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=options.PATH)
+@click.option("--out", type=options.PATH, metavar="FILE", help="Write to this file.  [default: standard output]")
+def export(folder: Path, out: Path | None) -> None:
+    """Print all evaluations of a run as CSV."""
+    from arno.evaluations import journal_table
+    from arno.files.tables import write_rows, write_table
+
+    columns, rows = journal_table(folder)
+    if out:
+        write_table(out, columns, rows)
+    else:
+        write_rows(sys.stdout, [columns])
+        write_rows(sys.stdout, rows)
+
+
+COMMANDS = (evaluate, export)

@@ -1,0 +1,58 @@
+"""How Arno's processes stop: one line for an error, one exception for any signal, and a meaningful exit status."""
+
+import os
+import sys
+from collections.abc import Callable
+from typing import NoReturn
+
+from arno_protocol.errors import ArnoError
+
+INTERRUPTED = 130
+
+
+def exit_with(work: Callable[[], int]) -> NoReturn:
+    """Does the work, and exits with its status or that of its error."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        status = work()
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    except BrokenPipeError:  # The reader of our output has all that it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 1
+    except ArnoError as error:
+        status = _complain(str(error), error.exit_status)
+    except OSError as error:
+        status = _complain(f"{error.filename}: {error.strerror}" if error.filename else str(error), 1)
+    except MemoryError:
+        status = _complain("out of memory", 1)
+    sys.exit(status)
+
+
+def _complain(message: str, status: int) -> int:
+    print(f"Error: {message}", file=sys.stderr)
+    return status
+
+
+def on_stop_signals(handler: Callable[[], None]) -> None:
+    """Calls the handler at Ctrl-C, at `kill`, and when the terminal closes, unless under nohup."""
+    import signal
+
+    from arno_protocol.system import STOP_SIGNALS
+
+    for number in STOP_SIGNALS:
+        if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda *_: handler())
+
+
+def interrupt_once() -> None:
+    """Turns the first stop signal into KeyboardInterrupt. Later ones must not break into the cleaning up."""
+
+    def interrupt() -> None:
+        on_stop_signals(lambda: None)
+        raise KeyboardInterrupt
+
+    on_stop_signals(interrupt)

@@ -1,0 +1,77 @@
+"""One half of a launched run, as a process: `python -m arno.half selector|variator`.
+
+Its orders come as a line of JSON on standard input, so it can start before they are known. The pipe then stays open
+as a lifeline: one more byte asks the half to stop, and the end of input means that its parent has died.
+"""
+
+import _thread
+import json
+import os
+import shutil
+import sys
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from arno.exits import exit_with, interrupt_once
+
+
+def import_numpy_on_one_thread() -> None:
+    """BLAS threads only fight over matrices this small. The setting is taken back, so no simulator inherits it."""
+    added = [name for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS") if name not in os.environ]
+    os.environ.update(dict.fromkeys(added, "1"))
+    import numpy  # noqa: F401
+
+    for name in added:
+        del os.environ[name]
+
+
+def _orders() -> Any:
+    line = b""
+    while not line.endswith(b"\n"):
+        if not (byte := os.read(0, 1)):
+            sys.exit(1)
+        line += byte
+    return json.loads(line)
+
+
+def _watch_lifeline(stop: Callable[[], None], patience: float) -> None:
+    def watch() -> None:
+        while os.read(0, 1):
+            stop()
+        stop()
+        time.sleep(patience)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _selector() -> int:
+    import_numpy_on_one_thread()
+    from arno_protocol.sockets import bound, serve
+    from arno_selectors.session import Session
+
+    folder = sys.argv[2]
+    try:
+        orders = _orders()
+        _watch_lifeline(lambda: shutil.rmtree(folder, ignore_errors=True), patience=0)
+        with Session.from_spec(orders["selector"]) as session, bound(orders["endpoint"]) as socket:
+            serve(socket, session)
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+    return 0
+
+
+def _variator() -> int:
+    from arno.launch import perform
+    from arno.settings import Job, Settings
+
+    orders = _orders()
+    interrupt_once()
+    _watch_lifeline(_thread.interrupt_main, patience=4)
+    return perform(Job(**orders | {"settings": Settings(**orders["settings"])}))
+
+
+if __name__ == "__main__":
+    exit_with(_selector if sys.argv[1] == "selector" else _variator)

@@ -1,0 +1,165 @@
+"""Ask and tell, for people who own the loop."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from arno import folder as files
+from arno.algorithms import resolve
+from arno.api import Location, split_initial, split_problem
+from arno.opening import Initial, opening
+from arno.pairing import selector_link
+from arno.problems import describe, load_problem
+from arno.recorder import Recorder
+from arno.recovery import check_unchanged
+from arno.result import Result
+from arno.settings import Job, Settings
+from arno_protocol.errors import InputError, quote
+from arno_variators import records
+from arno_variators.history import History
+from arno_variators.problem import Problem
+from arno_variators.records import Evaluated, Failure
+from arno_variators.simulators.simulator import Failed, read_answer
+from arno_variators.variables import Value
+
+
+class Candidate(Mapping[str, Value]):
+    """A point to evaluate: its variables by name, as in `simulate(**candidate)`, and its `id`."""
+
+    def __init__(self, identity: int, variables: Mapping[str, Value]) -> None:
+        self.id, self._variables = identity, variables
+
+    def __getitem__(self, name: str) -> Value:
+        return self._variables[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._variables)
+
+    def __len__(self) -> int:
+        return len(self._variables)
+
+    def __repr__(self) -> str:
+        return f"Candidate({self.id}, {self._variables})"
+
+
+class Optimizer:
+    """Hands out candidates and takes their values back, in any number and any order.
+
+    The arguments are those of `optimize`. With `out`, all is journaled, and `Optimizer(problem, out=out, resume=True)`
+    goes on later, with the settings and the `pending` candidates of before.
+    """
+
+    def __init__(
+        self,
+        problem: Problem | Location,
+        *,
+        algorithm: str | None = None,
+        selector: str | None = None,
+        variator: str | None = None,
+        population: int | None = None,
+        offspring: int | None = None,
+        seed: int | None = None,
+        initial: Initial | Location | None = None,
+        out: Location | None = None,
+        force: bool = False,
+        resume: bool = False,
+    ) -> None:
+        (given, name), (points, file) = split_problem(problem), split_initial(initial)
+        given, name = (given, None) if given else load_problem(name)
+        if resume and out is None:
+            raise InputError("resume needs the folder, as out")
+        if resume and out:
+            settings = files.resumed_settings(Path(out), {}, has_problem=True)
+        else:
+            settings = Settings(name, algorithm, selector, variator, population, offspring, seed=seed, initial=file)
+        # Values come back in an order of the user's, as they do from asynchronous workers.
+        settings = replace(resolve(settings, given), asynchronous=True, transport="inline")
+        job = Job(settings, None if out is None else os.fspath(out), force, resume, quiet=True)
+        with ExitStack() as stack:
+            self._recorder = recorder = stack.enter_context(Recorder(job))
+            history = History(Path(str(job.out), files.JOURNAL)) if resume else None
+            if history:
+                check_unchanged(recorder.previous, given, accept_changes=True)
+            start = opening(given, settings, history, points)
+            self._search = start.search(given, settings, stack.enter_context(selector_link(settings, print)))
+            recorder.benchmark = given.benchmark
+            recorder.begin(self._search, settings, describe(given), start.records, history)
+            self._pending = dict.fromkeys(start.state.pending if resume else ())
+            self._waiting = [identity for identity in self._search.breed() if identity not in self._pending]
+            self._stack: ExitStack | None = stack.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def pending(self) -> list[Candidate]:
+        """The candidates that were asked for and not yet told."""
+        return self._candidates(list(self._pending))
+
+    def ask(self, count: int = 1) -> list[Candidate]:
+        """Returns new candidates: fewer than `count` only if a discrete space has run out."""
+        self._check_open()
+        if not isinstance(count, int | np.integer) or count < 0:
+            raise InputError(f"count must be a whole number from 0, not {quote(count)}")
+        while len(self._waiting) < count and not self._search.exhausted:
+            self._recorder.journal.write(records.selection(self._search.select()))
+            self._waiting += self._search.breed()
+        ids, self._waiting = self._waiting[:count], self._waiting[count:]
+        self._recorder.journal.write(records.asked(ids, self._search.x(ids)), sync=True)
+        self._pending |= dict.fromkeys(ids)
+        return self._candidates(ids)
+
+    def tell(self, candidate: Candidate | int, values: Any) -> None:
+        """Takes a candidate's values: a dict by name, or the objectives and then the constraints."""
+        try:
+            row = np.array([read_answer(values, self._search.goals.names)])
+        except Failed as failed:
+            reason, detail = failed.failure
+            raise InputError(
+                f"tell: you {reason}{detail and f' ({detail})'}; fail() reports a failed evaluation"
+            ) from None
+        self._take(candidate, row, None)
+
+    def fail(self, candidate: Candidate | int, reason: str = "failed") -> None:
+        """Notes that a candidate could not be evaluated."""
+        self._take(candidate, None, Failure(str(reason)))
+
+    def result(self) -> Result:
+        """Returns the front so far, and brings the folder's files up to date."""
+        return self._recorder.save("running", "") if self._stack else self._last
+
+    def close(self) -> None:
+        """Writes the last files, and frees the folder."""
+        if self._stack:
+            with self._stack:
+                if self._search.has_news:
+                    self._recorder.journal.write(records.selection(self._search.select()))
+                self._stack, self._last = None, self._recorder.save("finished", "", self._search.found())
+
+    def _take(self, candidate: Candidate | int, values: np.ndarray | None, failure: Failure | None) -> None:
+        self._check_open()
+        identity = candidate.id if isinstance(candidate, Candidate) else candidate
+        if not isinstance(identity, int | np.integer) or identity not in self._pending:
+            raise InputError(f"candidate {quote(identity)} is not pending: it was never asked for, or is told already")
+        ids = [int(identity)]
+        self._recorder.journal.add(Evaluated(ids, self._search.x(ids), values, failure), sync=True)
+        del self._pending[ids[0]]
+        self._search.tell(ids, values)
+
+    def _candidates(self, ids: list[int]) -> list[Candidate]:
+        return [
+            Candidate(identity, self._search.space.values(x))
+            for identity, x in zip(ids, self._search.x(ids), strict=True)
+        ]
+
+    def _check_open(self) -> None:
+        if not self._stack:
+            raise InputError("the optimizer is closed")

@@ -1,0 +1,211 @@
+import errno
+import json
+import os
+import random
+import shutil
+import signal
+import time
+from collections import Counter
+from pathlib import Path
+
+import msgpack
+import pytest
+
+import arno
+from arno.evaluations import journal_table
+from arno_variators.history import History
+from arno_variators.journal import Journal
+from processes import descendants, is_running, lines, problem_file, record, rows, wait_for, write
+
+QUICK = {"seed": 1, "transport": "inline", "quiet": True, "population": 8}
+
+
+def counting():
+    calls = []
+
+    def simulate(a, b):
+        calls.append((a, b))
+        return a, 1 - a + b if b < 0.9 else float("nan")
+
+    return arno.Problem(simulate, variables={"a": arno.Real(0, 1), "b": arno.Real(0, 1)}, objectives=["f", "g"]), calls
+
+
+def front(folder):
+    return Path(folder, "front.csv").read_bytes()
+
+
+@pytest.mark.parametrize("algorithm", ["nsga2", "eps-moea", "mo-cma-es", "mo-cma-es-steady", "twf-mo-cma-es"])
+def test_a_run_stopped_and_resumed_twice_equals_a_run_in_one_go(algorithm, capsys):
+    problem, calls = counting()
+    setting = QUICK | {"algorithm": algorithm, "initial": [{"a": 0.5, "b": 0.5, "f": 0.5, "g": 1}, {"a": 0.1, "b": 0}]}
+    arno.optimize(problem, evaluations=150, out="whole", **setting)
+    arno.optimize(problem, evaluations=5, out="parts", **setting)
+    for budget in (61, 150, None):
+        arno.resume("parts", problem, evaluations=budget)
+    assert front("parts") == front("whole")
+    assert calls[150:] == calls[:150]
+    assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize("mode", [[], ["--async"]], ids=["in rounds", "asynchronous"])
+def test_a_run_killed_at_twenty_random_moments_loses_and_repeats_nothing_finished(start, cli, mode):
+    write("sim.sh", 'echo "$1 $2" >> "$CALLS"; sleep 0.03; echo "$1 -$1$(echo $2 | tr -dc 0-9)" | sed "s/e-..//g"')
+    problem_file('command = "sh sim.sh {a} {b}"')
+    run = (
+        "run",
+        "--problem",
+        "problem.toml",
+        "--selector",
+        "nsga2",
+        "--population",
+        10,
+        "--evaluations",
+        300,
+        "--seed",
+        1,
+    )
+    moments, words = random.Random(0), (*run, "--workers", 2, "--out", "killed", *mode)
+    for _ in range(20):
+        begun = len(lines("calls"))
+        process = start("arno", *words, env={"CALLS": "calls"}, start_new_session=True)
+        if not Path("killed/run.json").exists() or moments.random() < 0.7:
+            wait_for(lambda begun=begun: len(lines("calls")) > begun)
+        time.sleep(moments.uniform(0, 0.2))
+        family = descendants(process)
+        os.killpg(process.pid, signal.SIGKILL)
+        assert process.wait() == -signal.SIGKILL
+        wait_for(lambda family=family: not any(is_running(child.pid) for child in family))
+        words = ("resume", "killed")
+    assert cli(*words, env={"CALLS": "calls"}).stderr == ""
+    journaled = [f"{row[1]} {row[2]}" for row in journal_table(Path("killed"))[1]]
+    assert len(set(journaled)) == len(journaled) == record("killed")["evaluations"] == 300
+    assert set(journaled) <= set(lines("calls"))
+    assert len(lines("calls")) <= 300 + 20 * 2
+    if not mode:
+        cli(*run, "--workers", 10, "--out", "whole", env={"CALLS": os.devnull})
+        assert front("killed") == front("whole")
+
+
+def test_an_asynchronous_run_goes_on_from_all_that_it_had():
+    problem, _ = counting()
+    before = arno.optimize(problem, evaluations=6, asynchronous=True, out="run", **QUICK)
+    after = arno.resume("run", problem, evaluations=7)
+    assert after.evaluations == 7
+    assert all((after.objectives <= point).all(axis=1).any() for point in before.objectives)
+
+
+def test_a_journal_cut_at_any_byte_opens_with_all_its_whole_records_and_resumes():
+    problem, calls = counting()
+    arno.optimize(problem, selector="nsga2", evaluations=20, out="whole", **QUICK)
+    data = Path("whole/journal.msgpack").read_bytes()
+    unpacker = msgpack.Unpacker()
+    unpacker.feed(data)
+    ends = [(unpacker.tell(), entry) for entry in unpacker]
+    shutil.copytree("whole", "cut")
+    for length in range(len(data) + 1):
+        Path("cut/journal.msgpack").write_bytes(data[:length])
+        whole = [entry for end, entry in ends if end <= length]
+        assert list(History(Path("cut/journal.msgpack")).records()) == whole
+        if length % 41 == 0:
+            calls.clear()
+            arno.resume("cut", problem)
+            assert len(calls) == 20 - sum(entry["type"] == "evaluation" for entry in whole)
+            assert front("cut") == front("whole")
+
+
+def test_zeros_after_a_power_cut_are_ignored_but_damage_in_the_middle_is_refused():
+    arno.optimize("zdt1", evaluations=30, out="run", **QUICK)
+    journal = Path("run/journal.msgpack")
+    data = journal.read_bytes()
+    journal.write_bytes(data + bytes(5000))
+    assert arno.resume("run", evaluations=40).evaluations == 40
+    journal.write_bytes(damaged := data + b"\xc1" + data)
+    with pytest.raises(arno.InputError, match=f"damaged at byte {len(data)}"):
+        arno.resume("run")
+    assert journal.read_bytes() == damaged
+
+
+def test_a_full_disk_stops_the_run_keeps_the_last_evaluation_and_lets_it_resume(monkeypatch):
+    problem, calls = counting()
+    arno.optimize(problem, evaluations=60, out="whole", **QUICK)
+    write_to_disk = Journal._write
+
+    def write_to_full_disk(journal, data, sync):
+        if len(calls) > 80 and Path("run/.reserve").exists():
+            journal._file.write(data[:9])
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        write_to_disk(journal, data, sync)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Journal, "_write", write_to_full_disk)
+        with pytest.raises(arno.ArnoError, match="No space left on device; make room, then 'arno resume'"):
+            arno.optimize(problem, evaluations=60, out="run", **QUICK)
+    assert (record("run")["status"], record("run")["evaluations"]) == ("failed", 21)
+    arno.resume("run", problem)
+    assert (front("run"), len(calls)) == (front("whole"), 120)
+
+
+def test_a_limit_on_file_size_gets_one_line_and_the_run_resumes(start, cli):
+    setting = "--problem zdt1 --selector nsga2 --population 10 --evaluations 3000 --seed 1"
+    process = start("sh", "-c", f"ulimit -f 200; arno run {setting} --out run")
+    assert (
+        process.communicate()[1]
+        == "Error: cannot write run/journal.msgpack: File too large; make room, then 'arno resume'\n"
+    )
+    cli("resume", "run")
+    cli("run", *setting.split(), "--out", "whole")
+    assert front("run") == front("whole")
+
+
+def test_a_changed_problem_file_is_noticed():
+    write("sim.py", "def simulate(a, b): return a, b")
+    text = problem_file('function = "sim.py:simulate"').read_text()
+    arno.optimize("problem.toml", evaluations=10, out="run", **QUICK)
+    write("problem.toml", "# Only a comment is new.\n" + text)
+    assert arno.resume("run", evaluations=12).evaluations == 12
+    for changed, cause in [
+        (text.replace("high = 1", "high = 2", 1), r"variables \(a\)"),
+        (text + "timeout = 9", r"evaluates \(timeout\)"),
+    ]:
+        write("problem.toml", changed)
+        with pytest.raises(arno.InputError, match=f"problem.toml has changed since the run began, in .*{cause}"):
+            arno.resume("run")
+    assert record("run")["status"] == "finished"
+
+
+def test_a_mended_simulator_is_accepted_on_request_and_a_moved_problem_is_found(cli):
+    write("sim.py", "def simulate(a, b): return a, c")
+    problem_file('function = "sim.py:simulate"')
+    assert "NameError" in cli("run", "--problem", "problem.toml", "--evaluations", 130, "--out", "run", status=1).stderr
+    write("sim.py", "def simulate(a, b):\n    return a, b")
+    assert "(sim.py); if the results so far still hold" in cli("resume", "run", status=2).stderr
+    Path("problem.toml").rename("moved.toml")
+    cli("resume", "run", "--accept-changes", "--problem", "moved.toml")
+    assert (record("run")["evaluations"], record("run")["failures"]) == (130, 20)
+
+
+def test_a_replay_that_diverges_says_so_and_goes_on_from_the_last_population(capsys):
+    problem, calls = counting()
+    before = arno.optimize(problem, evaluations=100, out="run", **QUICK | {"transport": "zmq"})
+    changed = record("run")
+    changed["settings"]["seed"] += 1  # As if another NumPy drew other numbers.
+    Path("run/run.json").write_text(json.dumps(changed))
+    after = arno.resume("run", problem, evaluations=101)
+    assert "The replay diverged" in capsys.readouterr().err
+    assert len(Counter(map(str, before.designs)) & Counter(map(str, after.designs))) >= len(before.designs) - 2
+    arno.resume("run", problem, evaluations=120)
+    assert capsys.readouterr().err == ""
+    assert len(set(calls)) == len(calls) == 120
+
+
+def test_what_cannot_be_resumed_is_refused(refusal):
+    assert "holds no run" in refusal("resume", ".")
+    arno.optimize(counting()[0], evaluations=10, out="python", **QUICK)
+    assert "arno.resume(folder, problem)" in refusal("resume", "python")
+    arno.optimize("zdt1", evaluations=10, out="run", **QUICK)
+    assert "10 are spent already" in refusal("resume", "run", "--evaluations", 5)
+    Path("run/run.json").write_text(json.dumps(record("run") | {"format": 2}))
+    assert "format 2" in refusal("resume", "run")
+    Path("run/run.json").write_text("[")
+    assert "damaged" in refusal("export", "run")
+    assert len(rows("run/front.csv")) > 0
