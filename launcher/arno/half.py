@@ -5,6 +5,8 @@ as a lifeline: one more byte asks the half to stop, and the end of input means t
 """
 
 import _thread
+import atexit
+import gc
 import json
 import os
 import shutil
@@ -17,11 +19,16 @@ from typing import Any
 from arno.exits import exit_with, interrupt_once
 
 
-def import_numpy_on_one_thread() -> None:
-    """BLAS threads only fight over matrices this small. The setting is taken back, so no simulator inherits it."""
+def start_quickly() -> None:
+    """Imports NumPy into a process that is Arno's alone, set up for short runs with small matrices."""
+    gc.set_threshold(100_000)  # Imports make many objects, and no garbage.
+    atexit.register(gc.freeze)
+    # BLAS threads would only fight. The setting is taken back, so that no simulator inherits it.
     added = [name for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS") if name not in os.environ]
     os.environ.update(dict.fromkeys(added, "1"))
-    import numpy  # noqa: F401
+    import numpy
+
+    numpy.empty(2**21)  # Once it has freed so large a block, glibc reuses smaller ones instead of mapping each anew.
 
     for name in added:
         del os.environ[name]
@@ -48,7 +55,7 @@ def _watch_lifeline(stop: Callable[[], None], patience: float) -> None:
 
 
 def _selector() -> int:
-    import_numpy_on_one_thread()
+    start_quickly()
     from arno_protocol.sockets import bound, serve
     from arno_selectors.session import Session
 

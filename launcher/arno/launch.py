@@ -9,7 +9,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from arno.exits import INTERRUPTED, interrupt_once, on_stop_signals
-from arno.half import import_numpy_on_one_thread
+from arno.half import start_quickly
 from arno.selector_process import SelectorProcess
 from arno.settings import Job
 from arno_protocol import system
@@ -56,7 +56,7 @@ def perform(job: Job) -> int:
         # The selector's process imports its libraries while this one does.
         apart = job.settings.transport == "zmq" and job.settings.has_own_selector
         selector = stack.enter_context(SelectorProcess()) if apart else None
-        import_numpy_on_one_thread()
+        start_quickly()
         from arno.run import run
         from arno.summary import check_plot, plot, summarize
 

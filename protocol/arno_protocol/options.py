@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import Field, dataclass, field, fields
+from functools import cache
 from importlib import import_module
 from types import NoneType, UnionType
 from typing import Any, Generic, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
@@ -11,6 +12,8 @@ from typing import Any, Generic, Literal, TypeVar, Union, get_args, get_origin, 
 from arno_protocol.errors import InputError, quote, unknown
 
 T = TypeVar("T")
+
+_type_hints = cache(get_type_hints)
 
 
 def option(
@@ -70,7 +73,7 @@ class Option:
 
 def options_of(component: type) -> dict[str, Option]:
     """Returns the options of a component's class, by name."""
-    hints = get_type_hints(component)
+    hints = _type_hints(component)
 
     def describe(entry: Field[Any]) -> Option:
         kind = hints[entry.name]

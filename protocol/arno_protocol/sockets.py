@@ -1,10 +1,12 @@
 """The `zmq` transport: the selector's loop and the variator's link."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 import zmq
 
+from arno_protocol import system
 from arno_protocol.endpoints import check_endpoint, claimed
 from arno_protocol.errors import ArnoError, InputError, ProtocolError
 from arno_protocol.keys import Keys, admitting
@@ -13,6 +15,9 @@ from arno_protocol.requests import Responder
 from arno_protocol.wire import MAX_BYTES, Message, decode, encode
 
 _WATCH_MS = 100
+_BRISK_SECONDS = 0.001
+_HANDOVER_SECONDS = 80e-6
+"""If yielding takes longer than this, more than ZeroMQ's own thread has run meanwhile."""
 
 
 @contextmanager
@@ -31,18 +36,45 @@ def _socket(kind: int, endpoint: str) -> Iterator["zmq.Socket[bytes]"]:
         context.term()
 
 
-def _receive(socket: "zmq.Socket[bytes]", watch: Callable[[], None]) -> Message:
-    while True:
-        try:
-            frame = socket.recv(copy=False)
-            break
-        except zmq.Again:
-            watch()
-    if frame.more:
-        while socket.recv(copy=False).more:
-            pass
-        raise ProtocolError("malformed", "a message must be one frame, not several")
-    return decode(frame.bytes)
+class _Inbox:
+    """Receives messages. While they come in quick succession, it looks for the next one instead of going to sleep.
+
+    Waking a sleeping core can take longer than a steady-state step. Looking pays only on a core that nobody else
+    wants, so it pauses when somebody does.
+    """
+
+    def __init__(self, socket: "zmq.Socket[bytes]", watch: Callable[[], None]) -> None:
+        self._socket, self._watch, self._poll = socket, watch, [(socket, int(zmq.POLLIN))]
+        self._waited, self._pause, self._contested = 1.0, 0, 0.0
+
+    def _look(self, began: float) -> None:
+        now, longest = began, 0.0
+        while not zmq.zmq_poll(self._poll, 0) and now < began + _BRISK_SECONDS:
+            system.yield_core()
+            before, now = now, time.perf_counter()
+            longest = max(longest, now - before)
+        self._contested = 0.9 * self._contested + 0.1 * (longest > _HANDOVER_SECONDS)
+        if self._contested > 0.7:
+            self._pause, self._contested = 200, 0.0
+
+    def receive(self) -> Message:
+        """Returns the next message. Ten times a second without one, `watch` is called."""
+        began = time.perf_counter()
+        self._pause -= 1
+        if self._waited < _BRISK_SECONDS and self._pause < 0:
+            self._look(began)
+        while True:
+            try:
+                frame = self._socket.recv(copy=False)
+                break
+            except zmq.Again:
+                self._watch()
+        self._waited = time.perf_counter() - began
+        if frame.more:
+            while self._socket.recv(copy=False).more:
+                pass
+            raise ProtocolError("malformed", "a message must be one frame, not several")
+        return decode(frame.bytes)
 
 
 @contextmanager
@@ -61,9 +93,10 @@ def bound(endpoint: str, keys: Keys | None = None) -> Iterator["zmq.Socket[bytes
 
 def serve(socket: "zmq.Socket[bytes]", responder: Responder, watch: Callable[[], None] = lambda: None) -> None:
     """Answers requests until `bye`. While none comes, `watch` is called ten times a second, and may raise."""
+    inbox = _Inbox(socket, watch)
     while not responder.finished:
         try:
-            request = _receive(socket, watch)
+            request = inbox.receive()
         except ProtocolError as error:
             reply = responder.refuse(error)
         else:
@@ -76,7 +109,7 @@ class SocketLink(Link):
     """A link over ZeroMQ."""
 
     def __init__(self, socket: "zmq.Socket[bytes]", watch: Callable[[], None]) -> None:
-        self._socket, self._watch = socket, watch
+        self._socket, self._watch, self._inbox = socket, watch, _Inbox(socket, watch)
 
     def watch(self) -> None:
         self._watch()
@@ -90,7 +123,7 @@ class SocketLink(Link):
             raise ArnoError(f"a message of {len(frame):,} bytes is above the limit of {MAX_BYTES:,}")
         self._socket.send(frame)
         try:
-            return _receive(self._socket, self._watch)
+            return self._inbox.receive()
         except ProtocolError as error:
             raise ProtocolError("reply", f"the selector broke the rule 'reply': {error}") from None
 

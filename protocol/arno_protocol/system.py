@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,10 @@ if sys.platform == "win32":
     HAS_IPC = False
     STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGBREAK)
     OWN_GROUP: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+
+    def yield_core() -> None:
+        """Lets any other thread that is ready run first."""
+        time.sleep(0)
 
     def _kill_group(leader: int) -> None:
         """Windows cannot signal a group; there `kill_tree` relies on the tree alone."""
@@ -37,6 +42,8 @@ else:
     HAS_IPC = True
     STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
     OWN_GROUP: dict[str, Any] = {"start_new_session": True}
+
+    yield_core = os.sched_yield
 
     def _kill_group(leader: int) -> None:
         os.killpg(leader, signal.SIGKILL)

@@ -1,6 +1,7 @@
 """Messages as bytes, and the limits that keep a wrong frame cheap."""
 
 from collections.abc import Sized
+from operator import methodcaller
 from typing import Any, TypeVar
 
 import msgpack
@@ -14,15 +15,18 @@ MAX_BYTES = 32 * 2**20
 MAX_VALUES = 4_000_000
 MAX_NESTING = 16
 
+_as_lists = methodcaller("tolist")
+
 _SMALL = 2**14
 """A frame of up to this many bytes cannot take much memory, whatever it holds."""
 
+_CONTAINERS = frozenset({list, dict})
 _CHECKED_LATER = frozenset({"ids", "objectives", "violations", "parents", "dropped", "ranking", "weights"})
 
 
 def encode(message: Message) -> bytes:
-    """Returns the frame of a message."""
-    frame: bytes = msgpack.packb(message)
+    """Returns the frame of a message. An array in it becomes lists."""
+    frame: bytes = msgpack.packb(message, default=_as_lists, buf_size=1024)
     return frame
 
 
@@ -41,7 +45,7 @@ def decode(frame: bytes) -> Message:
     for key, value in message.items():
         if type(key) is not str:
             raise ProtocolError("malformed", f"a message's keys must be text, not {quote(key)}")
-        if key not in _CHECKED_LATER and type(value) in (list, dict):
+        if type(value) in _CONTAINERS and key not in _CHECKED_LATER:
             _check_nesting(value)
     return message
 
@@ -83,7 +87,7 @@ def _check_nesting(value: Any) -> None:
     level = [value]
     for _ in range(MAX_NESTING - 1):
         children = (item.values() if type(item) is dict else item for item in level)
-        level = [item for child in children for item in child if type(item) in (list, dict)]
+        level = [item for child in children for item in child if type(item) in _CONTAINERS]
         if not level:
             return
     raise ProtocolError("limit", f"the message is nested deeper than {MAX_NESTING} levels")

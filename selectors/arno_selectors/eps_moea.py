@@ -1,13 +1,14 @@
 """ε-MOEA (Deb et al. 2005, as in section 3.1 of Beume 2011): a population, and an archive with one point a box."""
 
+import math
 from dataclasses import dataclass
+from operator import le, mul
 
 import numpy as np
 
-from arno_protocol.arrays import Indices, Mask, Points, Values
+from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.options import option
-from arno_selectors.mating import draw
-from arno_selectors.ranking import is_copy, pareto_rank
+from arno_selectors.ranking import compare, is_copy, pareto_rank
 from arno_selectors.selector import Run, Selector, Survival
 
 
@@ -20,7 +21,7 @@ class EpsMoea(Selector):
     )
 
     published_mating = "uniform"  # While infeasible candidates survive; after that, `_Boxes.mate`.
-    steady_state = True
+    published_offspring = 2  # Both children of a pair, as in PISA's module and section 3.4 of the thesis.
 
     def start(self, run: Run) -> Survival:
         return _Boxes(run, run.per_objective("epsilon", self.epsilon) if self.epsilon else None)
@@ -34,72 +35,83 @@ class _Boxes(Survival):
         self._adapts = epsilon is None
         self._epsilon = np.ones(run.objectives) if epsilon is None else epsilon
         self._share = 0.5 * run.population ** (-1 / max(run.objectives - 1, 1))  # Of the front's extent, for one box.
-        self._since_regrid = 0
+        self._since_regrid, self._may_have_copies = 0, True
         self._population: Indices = np.empty(0, dtype=np.intp)
         self._archive: Indices = np.empty(0, dtype=np.intp)
-        self._survivors: Points = np.empty((0, run.objectives))
+        # The population's objectives and the archive's boxes, with a column for each member.
+        self._members: Points = np.empty((run.objectives, 0))
+        self._boxes: Points = np.empty((run.objectives, 0))
+        self._places: dict[tuple[float, ...], int] = {}
 
     def select(self, objectives: Points, new: int) -> tuple[Indices, int]:
-        columns = np.ascontiguousarray(objectives.T)
-        for row in range(len(objectives) - new, len(objectives)):
-            if self._join_population(columns, row):
-                self._join_archive(columns, row)
+        size = len(objectives)
+        for row in range(size - new, size):
+            if self._join_population(objectives[row, :, None], row):
+                self._join_archive(objectives, row)
         self._since_regrid += new
         if self._adapts:
             self._adapt(objectives)
-        standing = np.full(len(objectives), 2)
-        standing[self._population], standing[self._archive] = 1, 0
+        staying = np.zeros(size, dtype=bool)
+        staying[self._population] = staying[self._archive] = True
+        kept = int(np.count_nonzero(staying))
         if self.run.ranked:
-            order = np.lexsort((self.run.rng.random(len(standing)), pareto_rank(objectives), standing))
+            outside = np.isin(np.arange(size), self._archive, invert=True)
+            order = np.lexsort((self.run.rng.random(size), pareto_rank(objectives), outside, ~staying))
         else:
-            order = np.argsort(standing, kind="stable")
+            order = (~staying).argsort(kind="stable")
         place = np.empty_like(order)
-        place[order] = np.arange(len(order))
+        place[order] = np.arange(size)
         self._population, self._archive = place[self._population], place[self._archive]
-        self._survivors = objectives.take(order[: np.count_nonzero(standing < 2)], axis=0)
-        return order, len(self._survivors)
+        return order, kept
 
     def mate(self, count: int) -> Indices:
         """Alternates between the winner of a tournament by dominance in the population, and a member of the archive."""
-        pairs, rng = (count + 1) // 2, self.run.rng
-        first, second = self._population[draw(len(self._population), 2 * pairs, rng)].reshape(2, pairs)
-        parents = np.empty(2 * pairs, dtype=np.intp)
-        parents[0::2] = np.where((self._survivors[second] <= self._survivors[first]).all(axis=1), second, first)
-        parents[1::2] = self._archive[draw(len(self._archive), pairs, rng)]
-        return parents[:count]
+        parents: list[int] = []
+        members, size = self._members, len(self._population)
+        for one, other, archived in self.run.rng.random(((count + 1) // 2, 3)).tolist():
+            first, second = int(one * size), int(other * size)
+            winner = second if all(map(le, members[:, second].tolist(), members[:, first].tolist())) else first
+            parents += self._population.item(winner), self._archive.item(int(archived * len(self._archive)))
+        return np.array(parents[:count], dtype=np.intp)
 
     def archive(self) -> Indices:
         return self._archive
 
-    def _join_population(self, columns: Points, row: int) -> bool:
+    def _join_population(self, point: Points, row: int) -> bool:
         """A dominated newcomer is refused; any other replaces a member that it dominates, or else anyone."""
-        if len(self._population) < self.run.population:
-            self._population = np.append(self._population, row)
+        size = len(self._population)
+        if size < self.run.population:
+            self._population, self._members = np.append(self._population, row), np.hstack((self._members, point))
             return True
-        members = columns.take(self._population, axis=1)
-        no_worse, no_better = _compare(members, columns[:, row, None])
-        if no_worse.any():
+        no_worse, no_better = compare(self._members, point)
+        if np.count_nonzero(no_worse):
             return False
         victims = no_better.nonzero()[0]
-        if not len(victims):
-            victims = is_copy(members.T).nonzero()[0]
+        if not len(victims) and self._may_have_copies:
+            victims = is_copy(self._members.T).nonzero()[0]
+            self._may_have_copies = len(victims) > 0
         choice = self.run.rng.random()
-        place = victims[int(choice * len(victims))] if len(victims) else int(choice * len(self._population))
-        self._population[place] = row
+        place = victims.item(int(choice * len(victims))) if len(victims) else int(choice * size)
+        self._population[place], self._members[:, place : place + 1] = row, point
         return True
 
-    def _join_archive(self, columns: Points, row: int) -> None:
-        epsilon = self._epsilon[:, None]
-        box = np.floor(columns[:, row, None] / epsilon)
-        no_worse, no_better = _compare(np.floor(columns.take(self._archive, axis=1) / epsilon), box)
-        if not no_worse.any():
-            self._archive = np.append(self._archive[~no_better], row)
-        elif no_better[place := no_worse.argmax()]:
+    def _join_archive(self, objectives: Points, row: int) -> None:
+        point, sizes = objectives[row].tolist(), self._epsilon.tolist()
+        box = tuple([float(math.floor(value / size)) for value, size in zip(point, sizes, strict=True)])
+        if (place := self._places.get(box)) is not None:
             # In one box, the point nearer to its corner stays. One that dominates the other is nearer.
-            offsets = columns[:, [row, self._archive[place]]] - box * epsilon
-            newcomer, holder = (offsets * offsets).sum(axis=0)
-            if newcomer < holder:
+            corner = list(map(mul, box, sizes))
+            if math.dist(point, corner) < math.dist(objectives[self._archive[place]].tolist(), corner):
                 self._archive[place] = row
+            return
+        no_worse, no_better = compare(self._boxes, np.array(box)[:, None])
+        if not np.count_nonzero(no_worse):
+            self._set_archive(np.append(self._archive[~no_better], row), objectives)
+
+    def _set_archive(self, rows: Indices, objectives: Points) -> None:
+        boxes = np.floor(objectives[rows] / self._epsilon)
+        self._archive, self._boxes = rows, np.ascontiguousarray(boxes.T)
+        self._places = dict(zip(map(tuple, boxes.tolist()), range(len(rows)), strict=True))
 
     def _adapt(self, objectives: Points) -> None:
         """Redraws the grid when the archive has grown too large, or has stayed too small for a generation."""
@@ -117,12 +129,8 @@ class _Boxes(Survival):
             self._share = max(0.95 * self._share, 0.1 / target)
         while len(archive := _best_of_boxes(objectives[rows], self._share * extent)) > 1.05 * target:
             self._share *= 1.05
-        self._epsilon, self._archive = self._share * extent, rows[archive]
-
-
-def _compare(members: Points, point: Points) -> tuple[Mask, Mask]:
-    """Returns which members, given as columns, are nowhere worse than the point, and which are nowhere better."""
-    return np.logical_and.reduce(members <= point), np.logical_and.reduce(members >= point)
+        self._epsilon = self._share * extent
+        self._set_archive(rows[archive], objectives)
 
 
 def _best_of_boxes(points: Points, epsilon: Values) -> Indices:

@@ -25,8 +25,6 @@ class Hype(Selector):
 
         def order(objectives: Points, keep: int, rng: Generator) -> Indices:
             def order_front(front: Points, stay: int) -> Indices:
-                if stay == 0:
-                    return np.arange(len(front))
                 sides = 1.2 - normalized(front) if fixed is None else np.maximum(fixed - front, 1e-100)
                 return _thin(*sample(sides, self.samples, rng), stay)
 

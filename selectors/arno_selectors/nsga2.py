@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
 from numpy.random import Generator
 
 from arno_protocol.arrays import Indices, Points
 from arno_protocol.limits import MAX_POPULATION
 from arno_protocol.options import option
-from arno_selectors.ranking import crowding_distance, pareto_rank
+from arno_selectors.ranking import crowding_distance, order_by_fronts
 from arno_selectors.selector import Selector
 
 # Larger than any gap, yet finite: as in PISA, a point that ends the front in more objectives has more room.
@@ -27,7 +26,9 @@ class Nsga2(Selector):
 
     def order(self, objectives: Points, keep: int, rng: Generator) -> Indices:
         """Returns the candidates, best first. O(m n log n) once the fronts are known."""
-        rank = pareto_rank(objectives)
         boundary = _END if self.boundary == "keep" else 0.0
-        room = crowding_distance(objectives, rank, normalize=self.normalize, boundary=boundary)
-        return np.lexsort((rng.random(len(rank)), -room, rank))
+
+        def order_front(front: Points, stay: int) -> Indices:
+            return (-crowding_distance(front, normalize=self.normalize, boundary=boundary)).argsort()
+
+        return order_by_fronts(objectives, keep, order_front)

@@ -1,6 +1,7 @@
 """Dominance, fronts and distances between objective vectors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from heapq import heapify, heappop, heappush
 
 import moocore
 import numpy as np
@@ -15,19 +16,29 @@ def pareto_rank(objectives: Points) -> Indices:
     return np.asarray(moocore.pareto_rank(objectives))
 
 
-def order_by_fronts(objectives: Points, keep: int, order_front: Callable[[Points, int], Indices]) -> Indices:
-    """Returns the points front by front. `order_front` orders a front of which the given number survive."""
+def order_by_fronts(
+    objectives: Points, keep: int, order_front: Callable[[Points, int], Indices], *, dropped_too: bool = False
+) -> Indices:
+    """Returns the points front by front. `order_front` orders one of which the given number survive.
+
+    Fronts that leave as a whole stay unordered within, unless `dropped_too`.
+    """
     rank = pareto_rank(objectives)
-    if not rank.any():
+    sizes = np.bincount(rank).tolist()
+    if len(sizes) == 1:
         return order_front(objectives, keep)
-    order = np.argsort(rank, kind="stable")
-    start = 0
-    for size in np.bincount(rank).tolist():
-        if size > 1:
+    order, start = rank.argsort(kind="stable"), 0
+    for size in sizes:
+        if size > 1 and (start < keep or dropped_too):
             front = order[start : start + size]
-            front[:] = front[order_front(objectives[front], min(max(keep - start, 0), size))]
+            front[:] = front[order_front(objectives.take(front, axis=0), min(max(keep - start, 0), size))]
         start += size
     return order
+
+
+def compare(columns: Points, point: Points) -> tuple[Mask, Mask]:
+    """Returns which points are nowhere worse than one other, and which are nowhere better. Each is a column."""
+    return np.logical_and.reduce(columns <= point), np.logical_and.reduce(columns >= point)
 
 
 def dominance(objectives: Points) -> Mask:
@@ -40,9 +51,10 @@ def dominance(objectives: Points) -> Mask:
 
 def squared_distances(points: Points) -> Points:
     """Returns the squared distances of all pairs, with infinity from a point to itself. O(m n²)."""
-    total = np.zeros((len(points),) * 2)
+    total, gap = np.zeros((len(points),) * 2), np.empty((len(points),) * 2)
     for column in np.ascontiguousarray(points.T):
-        gap = column[:, None] - column
+        gap[:] = column
+        gap -= column[:, None]
         gap *= gap
         total += gap
     np.fill_diagonal(total, np.inf)
@@ -51,8 +63,9 @@ def squared_distances(points: Points) -> Points:
 
 def originals(objectives: Points) -> Indices | None:
     """Returns for each point the first one that equals it, or None if all differ."""
-    first = np.sort(objectives[:, 0])
-    if not (first[1:] == first[:-1]).any():
+    first = objectives[:, 0].copy()
+    first.sort()
+    if not np.count_nonzero(first[1:] == first[:-1]):
         return None
     order = np.lexsort(objectives.T)
     ordered = objectives[order]
@@ -77,46 +90,51 @@ def normalized(objectives: Points) -> Points:
     return (objectives - low) / np.where(extent > 0, extent, 1.0)
 
 
-def crowding_distance(objectives: Points, rank: Indices, *, normalize: bool = True, boundary: float = np.inf) -> Values:
-    """Returns the room around each point within its front. O(m n log n).
+def crowding_distance(front: Points, *, normalize: bool = True, boundary: float = np.inf) -> Values:
+    """Returns the room around each point of a front. O(m n log n).
 
     Each objective adds the gap between the point's two neighbours, or `boundary` at an end of the front. An objective
-    that is constant in a front has no ends, and adds nothing.
+    that is constant has no ends, and adds nothing.
     """
-    sizes = np.bincount(rank)
-    last = np.cumsum(sizes) - 1
-    first = last - sizes + 1
-    ends = np.concatenate((first, last))
-    by_value = np.argsort(objectives.T, axis=1, kind="stable")
-    rows = np.arange(objectives.shape[1])[:, None]
-    order = by_value[rows, np.argsort(rank[by_value].astype(np.min_scalar_type(len(sizes))), axis=1, kind="stable")]
-    values = objectives[order, rows]
-    extent = values[:, last] - values[:, first]
-    gaps = np.zeros_like(values)
-    gaps[:, 1:-1] = values[:, 2:] - values[:, :-2]
-    gaps[:, ends] = 0.0
-    if normalize:
-        gaps /= np.repeat(np.where(extent > 0, extent, 1.0), sizes, axis=1)
-    gaps[:, first] = gaps[:, last] = np.where((extent > 0) | (sizes == 1), boundary, 0.0)
-    return np.bincount(order.ravel(), weights=gaps.ravel()).astype(np.float64, copy=False)
+    room, gaps = np.zeros(len(front)), np.full(len(front), boundary)
+    for column, order in zip(front.T, front.T.argsort(axis=1), strict=True):
+        values = column[order]
+        if extent := values.item(-1) - values.item(0):
+            gaps[1:-1] = (values[2:] - values[:-2]) / (extent if normalize else 1.0)
+            room[order] += gaps
+    return room
 
 
 def thin(distances: Points, count: int) -> list[int]:
-    """Returns `count` points in SPEA2's order of removal: always the one whose sorted distances are lexically least.
+    """Returns `count` points in SPEA2's order of removal: always the one whose sorted distances are lexically least."""
+    neighbours = distances.argsort(axis=1)[:, :-1]
+    present, removed = [True] * len(distances), list[int]()
 
-    `distances` is overwritten.
-    """
-    nearest = distances.argmin(axis=1)
-    gap = distances.min(axis=1)
-    removed = []
-    for _ in range(count):
-        tied = (gap == gap[gap.argmin()]).nonzero()[0]
-        neighbours = np.sort(distances[tied], axis=1).tolist()
-        worst = int(tied[neighbours.index(min(neighbours))])
-        removed.append(worst)
-        distances[:, worst] = gap[worst] = np.inf
-        nearest[worst] = -1
-        for orphan in (nearest == worst).nonzero()[0].tolist():
-            nearest[orphan] = other = distances[orphan].argmin()
-            gap[orphan] = distances[orphan, other]
+    def gaps(point: int) -> Iterator[float]:
+        return (distances.item(point, other) for other in neighbours[point].data if present[other])
+
+    # Each point with the gap to its nearest neighbour. Gaps only grow, so a stale one can wait until it comes up.
+    heap = [(gap, point) for point, gap in enumerate(distances.min(axis=1).tolist())]
+    heapify(heap)
+    while len(removed) < count:
+        least, tied = heap[0][0], {}
+        while heap and heap[0][0] == least:
+            rest = gaps(point := heappop(heap)[1])
+            if (gap := next(rest, least)) > least:
+                heappush(heap, (gap, point))
+            else:
+                tied[point] = rest
+        closest = list(tied)
+        for _ in range(len(present) - len(removed) - 2):
+            if len(closest) < 2:
+                break
+            further = [next(tied[point]) for point in closest]
+            bound = min(further)
+            closest = [point for point, gap in zip(closest, further, strict=True) if gap == bound]
+        for point in tied:
+            if point == closest[0]:
+                present[point] = False
+                removed.append(point)
+            else:
+                heappush(heap, (least, point))
     return removed

@@ -17,7 +17,7 @@ class Rso(Selector):
     restart: int = option(30, "rounds for each target; there are as many targets as the population", low=1)
     isolated: bool = option(False, "as in the thesis, a point counts only for the target that was being pursued")
 
-    steady_state = True
+    published_offspring = 1
 
     def start(self, run: Run) -> Survival:
         return _Pursuit(run, self)

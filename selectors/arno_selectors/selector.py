@@ -11,7 +11,7 @@ from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.errors import InputError
 from arno_protocol.options import option
 from arno_protocol.requests import Mating
-from arno_selectors.ranking import originals, pareto_rank
+from arno_selectors.ranking import compare, originals, pareto_rank
 
 Rule = Callable[[Points, int, Generator], Indices]
 
@@ -66,7 +66,7 @@ class Truncation(Survival):
 
     def __init__(self, run: Run, rule: Rule) -> None:
         super().__init__(run)
-        self._rule = rule
+        self._rule, self._front_overflows = rule, False
 
     def select(self, objectives: Points, new: int) -> tuple[Indices, int]:
         keep = min(self.run.population, len(objectives))
@@ -78,9 +78,16 @@ class Truncation(Survival):
     def _order_with_copies(self, objectives: Points, original: Indices, keep: int) -> Indices:
         """A copy stays only where all distinct points of its front do, and then ranks next to its original."""
         is_copy = original != np.arange(len(original))
+        distinct = (~is_copy).nonzero()[0]
+        if self._front_overflows and len(distinct) > keep:  # Then it most likely does again, and no copy stays.
+            order = distinct[self._rule(objectives.take(distinct, axis=0), keep, self.run.rng)]
+            no_worse, no_better = compare(np.ascontiguousarray(objectives.T), objectives[order[keep], :, None])
+            if not np.count_nonzero(no_worse > no_better):
+                return np.concatenate((order, is_copy.nonzero()[0]))
         rank = pareto_rank(objectives)
+        self._front_overflows = int(np.count_nonzero(rank[distinct] == 0)) > keep
         by_front = np.lexsort((is_copy, rank))
-        copies, distinct = by_front[is_copy[by_front]], np.flatnonzero(~is_copy)
+        copies = by_front[is_copy[by_front]]
         staying = int(is_copy[by_front[:keep]].sum())
         order = distinct[self._rule(objectives[distinct], keep - staying, self.run.rng)]
         while staying and (rank[order[keep - staying :]] <= rank[copies[staying - 1]]).any():
@@ -100,8 +107,8 @@ class Selector:
     tournament: int = option(2, "how many rivals meet in a tournament", low=1, high=1_000_000)
 
     published_mating: ClassVar[Mating] = "tournament"
-    steady_state: ClassVar[bool] = False
-    """Whether the method was designed for one offspring a round, instead of a whole population."""
+    published_offspring: ClassVar[int | None] = None
+    """The batch size of a steady-state method; None for a whole population."""
     largest_pool: ClassVar[int] = 10_000
     """The most candidates, old and new, in one round. It bounds the memory of methods that compare all pairs."""
 

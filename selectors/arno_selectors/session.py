@@ -50,7 +50,7 @@ class Session(Responder):
 
     def welcome(self, hello: Hello) -> Message:
         selector = self._selector
-        offspring = hello.offspring or (1 if selector.steady_state else hello.population)
+        offspring = hello.offspring or selector.published_offspring or hello.population
         self._wish = selector.mating or hello.mating
         self._mating = self._wish or selector.published_mating
         self._sends_ranking = hello.ranking
@@ -105,7 +105,7 @@ class Session(Responder):
         """Applies the survival rule, and returns the ids that leave, best first."""
         if not len(ids):
             return ids
-        self._has_huge = self._has_huge or np.abs(objectives).max() > _LARGEST
+        self._has_huge = self._has_huge or float(np.vdot(objectives, objectives)) > _LARGEST
         pool_ids, pool = np.concatenate((self._ids, ids)), np.concatenate((self._objectives, objectives))
         order, kept = self._survival.select(pool.clip(-_LARGEST, _LARGEST) if self._has_huge else pool, len(ids))
         self._ids, self._objectives = pool_ids[order[:kept]], pool.take(order[:kept], axis=0)

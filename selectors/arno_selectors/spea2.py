@@ -28,20 +28,20 @@ class Spea2(Selector):
         raw = raw_fitness(objectives)
         distances = squared_distances(objectives)
         k = min(self.k or math.isqrt(len(raw)), max(len(raw) - 1, 1))
-        room = distances.min(axis=1) if k == 1 else np.partition(distances, k - 1, axis=1)[:, k - 1]
+        room = distances.min(axis=1) if k == 1 else np.sort(distances, axis=1)[:, k - 1]
         # Equation 3.8 of Beume 2011 adds 1 / (room + 2), which is below 1, to a whole number: it only breaks ties.
         order = np.lexsort((-room, raw))
         front = order[: np.count_nonzero(raw == 0)]
         if len(front) > keep:
-            removed = thin(distances[front][:, front], len(front) - keep)
+            removed = thin(distances.take(front, axis=0).take(front, axis=1), len(front) - keep)
             front[:] = np.concatenate((np.delete(front, removed), front[removed[::-1]]))
         return order
 
 
 def raw_fitness(objectives: Points) -> Values:
     """Returns for each point the sum of its dominators' strengths (equation 3.7 of Beume 2011)."""
-    dominates = dominance(objectives)
-    return np.asarray(dominates.sum(axis=1, dtype=np.float64) @ dominates)
+    dominates = dominance(objectives).astype(np.float64)
+    return np.asarray(dominates.sum(axis=1) @ dominates)
 
 
 class _Recombining(Truncation):

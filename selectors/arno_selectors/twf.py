@@ -51,7 +51,7 @@ class _Repository(Survival):
         archive = front[: self.run.population]
         for row in front[self.run.population :]:
             archive = np.append(archive, row)
-            archive = np.delete(archive, _crowding(objectives[archive]).argmin())
+            archive = np.delete(archive, crowding_distance(objectives[archive], normalize=False).argmin())
         return archive
 
     def _values(self, front: Points) -> Values:
@@ -60,11 +60,7 @@ class _Repository(Survival):
             return self._contributions(front, front.max(axis=0) + np.where(extent > 0, extent / 10, 1.0))
         if self._options.indicator == "r2":
             return r2_contributions(front - self._ideal, self._targets)
-        return _crowding(front)
-
-
-def _crowding(front: Points) -> Values:
-    return crowding_distance(front, np.zeros(len(front), dtype=np.intp), normalize=False)
+        return crowding_distance(front, normalize=False)
 
 
 def r2_contributions(points: Points, targets: Points) -> Values:

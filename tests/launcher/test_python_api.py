@@ -77,8 +77,10 @@ def test_a_script_needs_no_main_guard_and_a_prompt_no_file(start):
         import arno
         print("started")
         scale = 2
-        problem = arno.Problem(lambda a: (a, scale - a), variables={"a": arno.Real(0, 1)}, objectives=["f", "g"], timeout=30)
-        print(arno.optimize(problem, selector="nsga2", population=4, evaluations=12, workers=2).objectives.sum(axis=1).round(9))
+        variables = {"a": arno.Real(0, 1)}
+        problem = arno.Problem(lambda a: (a, scale - a), variables=variables, objectives=["f", "g"], timeout=30)
+        result = arno.optimize(problem, selector="nsga2", population=4, evaluations=12, workers=2)
+        print(result.objectives.sum(axis=1).round(9))
     """,
     )
     for words in ([script], ["-c", script.read_text()]):

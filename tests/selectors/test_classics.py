@@ -27,18 +27,17 @@ def test_survivors_are_those_of_the_original_pisa_modules(case):
 
 def test_a_constant_objective_adds_nothing_to_the_crowding_distance():
     points = np.array([(0, 3, 5), (1, 2, 5), (2, 1, 5), (3, 0, 5)], dtype=float)
-    assert crowding_distance(points, pareto_rank(points)) == pytest.approx([math.inf, 4 / 3, 4 / 3, math.inf])
+    assert crowding_distance(points) == pytest.approx([math.inf, 4 / 3, 4 / 3, math.inf])
 
 
 @pytest.mark.parametrize("objectives", [2, 3, 5])
 def test_fronts_agree_with_brute_force_and_crowding_with_pymoo(objectives):
     points = np.random.default_rng(objectives).random((60, objectives))
     rank = pareto_rank(points)
-    room = crowding_distance(points, rank)
     for number, front in enumerate(map(sorted, oracles.fronts(points))):
         assert (rank[front] == number).all()
         if len(front) > 2:
-            assert room[front] == pytest.approx(objectives * calc_crowding_distance(points[front]))
+            assert crowding_distance(points[front]) == pytest.approx(objectives * calc_crowding_distance(points[front]))
 
 
 def test_boundary_zero_lets_the_extremes_go_first():

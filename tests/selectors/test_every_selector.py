@@ -107,7 +107,7 @@ def test_every_mating_mode(spec):
 
 
 @pytest.mark.parametrize(
-    ("spec", "offspring"), [("nsga2", 7), ("ibea", 7), ("sms-emoa", 1), ("eps-moea", 1), ("paes", 1)]
+    ("spec", "offspring"), [("nsga2", 7), ("ibea", 7), ("sms-emoa", 1), ("eps-moea", 2), ("paes", 1)]
 )
 def test_welcome_has_the_batch_size_that_the_method_was_designed_for(spec, offspring):
     assert Talk(spec, 2, 7).welcome["offspring"] == offspring

@@ -73,7 +73,7 @@ def test_contributions_are_exact_with_ties_and_at_any_scale(objectives, scale):
     rng = np.random.default_rng(objectives)
     points = np.unique(rng.multinomial(9, [1 / objectives] * objectives, size=9), axis=0) * scale
     reference = points.max(axis=0) + 1
-    # moocore's sweep for three objectives subtracts areas, and so loses digits where the reference is 1e12 extents away.
+    # moocore's sweep for three objectives subtracts areas, and loses digits with a reference 1e12 extents away.
     error = 1e-4 if (objectives, scale) == (3, 1e-12) else 1e-9
     assert contributions_for(objectives)(points, reference) == pytest.approx(
         oracles.contributions(points, reference), rel=error, abs=0

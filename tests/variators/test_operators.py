@@ -9,6 +9,7 @@ from scipy import stats
 import arno
 import oracles
 from arno_variators import VARIATORS, Brood
+from arno_variators.operators import polynomial
 from arno_variators.operators.cma import Strategy
 from arno_variators.operators.volume_gradient import penalized_volume, volume_gradient
 from arno_variators.pool import Pool
@@ -176,3 +177,18 @@ def test_the_gradient_phase_reaches_the_optimal_spacing_on_a_linear_front():
         return 5 / 12 - moocore.hypervolume(front, ref=[1, 1])
 
     assert 0 <= gap("gradient:switch=300,reference=1") < gap("sbx") / 10
+
+
+@pytest.mark.parametrize("symmetric", [False, True])
+def test_the_quick_ways_for_few_numbers_give_what_the_array_operations_give(symmetric, monkeypatch):
+    rng, sbx = np.random.default_rng(0), VARIATORS.create("sbx")
+    rows = np.vstack((rng.choice([0, 1, 0.3, *rng.random(6)], (2, 500)), rng.random((3, 500))))
+    assert sbx.one_child(*rows.tolist()) == pytest.approx(sbx.children(*rows[:, None])[0], abs=1e-14)
+    assert sbx.one_child(*rows[[1, 0, 2, 3, 4]].tolist()) == pytest.approx(sbx.children(*rows[:, None])[1], abs=1e-14)
+    space, results = Space({f"x{i}": arno.Real(0, 1) for i in range(500)}), []
+    for few in (0, 10_000):
+        monkeypatch.setattr(polynomial, "_FEW", few)
+        results.append(
+            polynomial.mutate(rows[:2].copy(), rows[2:4] < 0.5, 5, space, np.random.default_rng(1), symmetric=symmetric)
+        )
+    assert results[0] == pytest.approx(results[1], abs=1e-14)

@@ -138,7 +138,8 @@ def test_retries_turn_a_flaky_failure_into_a_result():
 
 def test_each_evaluation_gets_a_fresh_workdir_which_is_kept_if_it_fails():
     problem_file(
-        """command = '''sh -c 'cd "$0"; ls | grep . && exit 9; echo $1 > input; case $1 in 0.[0-4]*) echo $1 1;; *) exit 2;; esac' {workdir} {a}'''"""
+        """command = '''sh -c 'cd "$0"; ls | grep . && exit 9; echo $1 > input; """
+        """case $1 in 0.[0-4]*) echo $1 1;; *) exit 2;; esac' {workdir} {a}'''"""
     )
     arno.optimize("problem.toml", evaluations=12, **QUICK)
     failed = [entry for entry in journal() if entry["failure"]]

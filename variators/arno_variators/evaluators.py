@@ -75,7 +75,7 @@ class LocalEvaluator(Evaluator):
         except Exception:
             return False
         seconds, finite = time.perf_counter() - began, np.isfinite(values)
-        if finite.all():
+        if np.count_nonzero(finite) == finite.size:
             self._keep(Evaluated(ids, x, values, None, seconds))
             return True
         good = finite.all(axis=1)

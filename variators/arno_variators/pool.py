@@ -1,6 +1,6 @@
 """The candidates that the variator still needs, by id."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -21,15 +21,18 @@ class Pool:
         """The ids that the selector holds."""
         self._rows: dict[int, int] = {}
         self._free: list[int] = []
+        self._latest: tuple[list[int], Indices] = [], np.empty(0, dtype=np.intp)
 
     def __len__(self) -> int:
         return len(self._rows)
 
-    def rows(self, ids: Iterable[int]) -> Indices:
+    def rows(self, ids: Sequence[int]) -> Indices:
         """Returns where these candidates are in the arrays."""
-        return np.array([self._rows[identity] for identity in ids], dtype=np.intp)
+        if ids == self._latest[0]:  # A batch is looked up several times on its way to the selector.
+            return self._latest[1]
+        return np.fromiter(map(self._rows.__getitem__, ids), np.intp, len(ids))
 
-    def points(self, ids: Iterable[int]) -> Points:
+    def points(self, ids: Sequence[int]) -> Points:
         """Returns the candidates in the unit cube."""
         return self.unit.take(self.rows(ids), axis=0)
 
@@ -44,7 +47,8 @@ class Pool:
         split = len(self._free) - len(ids)
         rows = self._free[split:]
         del self._free[split:]
-        places = np.array(rows, dtype=np.intp)
+        self._latest = list(ids), np.array(rows, dtype=np.intp)
+        places = rows[0] if len(rows) == 1 else self._latest[1]
         self.unit[places], self.x[places] = unit, x
         self._rows.update(zip(ids, rows, strict=True))
 

@@ -120,13 +120,13 @@ class Search:
         if self._penalizes:
             unit = pool.unit.take(rows, axis=0)
             outside = unit - np.minimum(np.maximum(unit, 0.0), 1.0)
-            objectives += _BOUNDARY_PENALTY * (outside * outside).sum(axis=1, keepdims=True)
+            objectives += _BOUNDARY_PENALTY * np.vecdot(outside, outside)[:, None]
         parents = self._breeder.parents(self.offspring)
         request = {
             "type": "select",
             "round": self._round,
             "ids": ids,
-            "objectives": objectives.tolist(),
+            "objectives": objectives,
             "parents": parents,
         }
         if goals.constraints:

@@ -25,6 +25,7 @@ class Space:
         self._log = np.flatnonzero([isinstance(kind, Real) and kind.log for kind in kinds])
         self._start, stop = self._stretched(self._low), self._stretched(self._high)
         self._span = np.where(self.levels, self.levels, stop - self._start)
+        self._is_cube = set(kinds) == {Real(0, 1)}
 
     def __len__(self) -> int:
         return len(self.variables)
@@ -44,6 +45,8 @@ class Space:
         """Returns the points that stand for these in the cube; for one outside it, the nearest one inside."""
         if not self.bounded:
             return self._start + unit * self._span
+        if self._is_cube:
+            return np.minimum(np.maximum(unit, 0.0), 1.0)
         offset = np.minimum(np.maximum(unit, 0.0), 1.0) * self._span
         if len(self.discrete):
             offset[..., self.discrete] = np.floor(offset[..., self.discrete])

@@ -23,10 +23,10 @@ from arno.commands import options
 def selector(spec: str, bind: str, keys: str | None) -> None:
     """Serve one run as a selector."""
     from arno.exits import interrupt_once
-    from arno.half import import_numpy_on_one_thread
+    from arno.half import start_quickly
 
     interrupt_once()
-    import_numpy_on_one_thread()
+    start_quickly()
     from arno_protocol.keys import Keys
     from arno_protocol.sockets import bound, serve
     from arno_selectors.session import Session

@@ -39,7 +39,7 @@ class VariatorModule:
         asked, settings = settings.evaluations, resolve(settings, None)
         population = settings.population or DEFAULT_POPULATION
         # A module needs as many parents as offspring, and recombines only pairs.
-        steady = settings.has_own_selector and SELECTORS.create(settings.selector or "sms-emoa").steady_state
+        steady = settings.has_own_selector and SELECTORS.create(settings.selector or "sms-emoa").published_offspring
         offspring = settings.offspring or (2 if steady else population)
         parameters = Parameters(Path(str(self._module.parameters)))
         if asked and asked < population:

@@ -27,12 +27,12 @@ class Cmaes(Variator):
         return max(population, 4)
 
     def start(self, space: Space, objectives: int) -> Breeder:
-        return _Distribution(self, len(space))
+        return _Distribution(self, len(space), space.bounded)
 
 
 class _Distribution(Breeder):
-    def __init__(self, options: Cmaes, n: int) -> None:
-        self._active, self._sigma = options.active, options.sigma
+    def __init__(self, options: Cmaes, n: int, bounded: bool) -> None:
+        self._active, self._sigma, self._bounded = options.active, options.sigma, bounded
         self._mean: Values | None = None
         self._covariance: Points = np.eye(n)
         self._axes: Points = np.eye(n)
@@ -59,6 +59,9 @@ class _Distribution(Breeder):
         else:
             foreign = np.array([identity not in self._latest for identity in ids])
             self._update((points - self._mean) / self._sigma, weights if self._active else positive, foreign)
+        if self._bounded:  # Outside the cube all is flat, so a mean that drifted far out would never come back.
+            margin = 2 * self._sigma * np.sqrt(self._covariance.diagonal())
+            self._mean = self._mean.clip(-margin, 1 + margin)
 
     def _update(self, steps: Points, raw: Values, foreign: Mask) -> None:
         assert self._mean is not None

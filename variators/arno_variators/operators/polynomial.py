@@ -1,10 +1,18 @@
 """Polynomial mutation (Deb and Goyal 1996), bounded."""
 
+import math
+from typing import TypeVar
+
 import numpy as np
 from numpy.random import Generator
 
 from arno_protocol.arrays import Mask, Points, Values
 from arno_variators.space import Space
+
+Number = TypeVar("Number", float, Values)
+
+_FEW = 8
+"""Up to this many numbers, plain floats are quicker than array operations."""
 
 
 def choose(points: Points, rate: float | None, rng: Generator) -> Mask:
@@ -19,17 +27,25 @@ def mutate(points: Points, chosen: Mask, eta: float, space: Space, rng: Generato
     distance limits both directions.
     """
     rows, columns = chosen.nonzero()
-    if not len(rows):
+    signed = rng.uniform(-1, 1, len(rows))
+    if len(rows) <= _FEW and not len(space.discrete):
+        for place, luck in zip(zip(rows.tolist(), columns.tolist(), strict=True), signed.tolist(), strict=True):
+            gene = points.item(place)
+            reach = min(gene, 1 - gene) if symmetric else gene if luck < 0 else 1 - gene
+            points[place] = min(max(gene + math.copysign(_length(abs(luck), reach, eta), luck), 0.0), 1.0)
         return points
     genes = points[rows, columns]
-    signed = rng.random(len(genes)) * 2 - 1
     room = np.minimum(genes, 1 - genes) if symmetric else np.where(signed < 0, genes, 1 - genes)
-    steps = np.copysign(1 - (1 - np.abs(signed) * (1 - (1 - room) ** (eta + 1))) ** (1 / (eta + 1)), signed)
-    moved = genes + steps
+    moved = genes + np.copysign(_length(np.abs(signed), room, eta), signed)
     if len(space.discrete):
         _move_discrete(moved, genes, signed, space.levels[columns], space.unordered[columns])
     points[rows, columns] = np.minimum(np.maximum(moved, 0.0), 1.0)
     return points
+
+
+def _length(quantile: Number, room: Number, eta: float) -> Number:
+    length: Number = 1 - (1 - quantile * (1 - (1 - room) ** (eta + 1))) ** (1 / (eta + 1))
+    return length
 
 
 def _move_discrete(moved: Values, genes: Values, signed: Values, levels: Values, unordered: Mask) -> None:

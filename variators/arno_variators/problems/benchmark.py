@@ -31,10 +31,14 @@ class Benchmark:
         """Returns about `size` points of the true front, its extremes included, if a formula gives them."""
         return None
 
+    def distance(self, objectives: Points) -> Values | None:
+        """Returns how far each point is from being optimal, if a formula gives that exactly."""
+        return None
+
 
 def curve_front(curve: Callable[[Values], Points], low: float, high: float, size: int) -> Points:
     """Returns `size` points, at equal distances, of the non-dominated parts of a curve with two objectives."""
-    points = curve(np.linspace(low, high, max(200 * size, 20_000) + 1))
+    points = curve(np.linspace(low, high, min(max(200 * size, 20_000), 20 * max(size, 10_000)) + 1))
     order = np.lexsort(points.T[::-1])
     points = points[order]
     lowest = np.concatenate(([np.inf], np.minimum.accumulate(points[:-1, 1])))

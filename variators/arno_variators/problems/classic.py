@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from arno_protocol.arrays import Points
+from arno_protocol.arrays import Points, Values
 from arno_protocol.options import option
 from arno_variators.problems.benchmark import MAX_VARIABLES, Benchmark, curve_front
 from arno_variators.variables import Real, Variable
@@ -60,6 +60,11 @@ class Schaffer(Benchmark):
 
     def front(self, size: int) -> Points:
         return curve_front(lambda t: self.evaluate(t[:, None]), 0, 2, size)
+
+    def distance(self, objectives: Points) -> Values:
+        """To the optimal variables (equation 20). Rounding in the objectives hides what is below about 1e-8."""
+        first = (objectives[:, 0] - objectives[:, 1]) / 4 + 1
+        return np.asarray(np.sqrt(np.maximum(objectives[:, 0] - first.clip(0, 2) * (2 * first - first.clip(0, 2)), 0)))
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,8 @@ class _Dtlz(Benchmark):
         return self.shape(x[:, : self.objectives - 1], self.g(x[:, self.objectives - 1 :]))
 
     def g(self, distance: Points) -> Values:
-        return np.asarray(np.square(distance - 0.5).sum(axis=1))
+        shifted = distance - 0.5
+        return np.asarray(np.vecdot(shifted, shifted))
 
     def shape(self, position: Points, g: Values) -> Points:
         angles = position * (np.pi / 2)
@@ -43,7 +44,7 @@ class _Dtlz(Benchmark):
 
 def nested_products(carried: Points, closing: Points, scale: Values) -> Points:
     """Returns scale · (c1 ⋯ c_{m−1}, c1 ⋯ c_{m−2} · s_{m−1}, …, s1): the form of spheres and simplices."""
-    products = np.concatenate((scale[:, None], carried), axis=1).cumprod(axis=1)
+    products = np.multiply.accumulate(np.concatenate((scale[:, None], carried), axis=1), axis=1)
     products[:, :-1] *= closing
     return products[:, ::-1]
 
@@ -73,12 +74,19 @@ class Dtlz1(_Dtlz):
     def front(self, size: int) -> Points:
         return directions(self.objectives, size) / 2
 
+    def distance(self, objectives: Points) -> Values:
+        """Equation 3.20 of Beume 2011."""
+        return np.asarray(np.abs(objectives.sum(axis=1) - 0.5))
+
 
 class Dtlz2(_Dtlz):
     """A sphere."""
 
     def front(self, size: int) -> Points:
         return sphere(self.objectives, size)
+
+    def distance(self, objectives: Points) -> Values:
+        return np.asarray(np.abs(np.linalg.norm(objectives, axis=1) - 1))
 
 
 class Dtlz3(Dtlz2):
