@@ -1,0 +1,42 @@
+# Every target sets up what it needs in .venv. Choose the interpreter with `make PYTHON=python3.12`.
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+SOURCES := protocol selectors variators assessment launcher
+
+.PHONY: demo test test-long test-toolchains lint bench
+
+demo: .venv/core
+	$(BIN)/arno run --problem zdt1 --out runs/demo --force --plot runs/demo/front.png
+
+test: .venv/test
+	$(BIN)/pytest -q -n auto
+
+# Published experiments at their full size.
+test-long: .venv/test
+	$(BIN)/pytest -q -n auto -m long
+
+# These need a C compiler with libzmq and msgpack-c, Node.js, Chromium and LaTeX; .ci/run names the packages.
+test-toolchains: .venv/test .venv/browser
+	$(BIN)/pytest -q -n auto -m toolchains
+
+lint: .venv/test .venv/lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/bench
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/scaling.py
+
+.venv/core: pyproject.toml
+	$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('Arno needs Python 3.11 or newer')"
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -q -e .
+	$(BIN)/python -m compileall -q -x node_modules $(SOURCES)
+	touch $@
+
+# One extra of pyproject.toml.
+.venv/%: .venv/core
+	$(BIN)/python -m pip install -q -e ".[$*]"
+	touch $@
