@@ -19,12 +19,14 @@ def style() -> Iterator[None]:
     """The look of every picture. Drawing and saving both belong inside it."""
     with matplotlib.rc_context(
         {
+            "axes.formatter.useoffset": False,
             "axes.spines.top": False,
             "axes.spines.right": False,
             "axes.titlesize": 11,
             "figure.constrained_layout.use": True,
             "legend.frameon": False,
             "savefig.dpi": 150,
+            "svg.fonttype": "none",
             "svg.hashsalt": "arno",
             "text.parse_math": False,  # A user's $ is a dollar sign.
             "text.usetex": False,

@@ -27,13 +27,19 @@ def is_costly(points: Points) -> bool:
 
 
 def quick_hypervolume(points: Points, reference: Values) -> float:
-    """Returns the hypervolume, or where it `is_costly`, a repeatable Monte Carlo estimate of it."""
-    if not is_costly(points):
-        return hypervolume(points, reference)
+    """Returns the hypervolume, or where it `is_costly`, an estimate."""
+    return (estimated_hypervolume if is_costly(points) else hypervolume)(points, reference)
+
+
+def estimated_hypervolume(points: Points, reference: Values) -> float:
+    """Returns a repeatable estimate, mostly within 1%."""
     inside = points[(points < reference).all(axis=1)]
-    if not len(inside):
-        return 0.0
-    # The share of each point's box that no earlier point covers (Karp and Luby 1983): sound at any dimension.
+    if len(inside) < 2 or len(reference) < 2:
+        return hypervolume(inside, reference)
+    if len(reference) <= 20:  # moocore samples directions, which suits a cube and fails in more dimensions.
+        sides = reference - inside.min(axis=0)
+        return float(moocore.hv_approx((inside - reference) / sides, ref=0, nsamples=2**15) * sides.prod())
+    # The share of each point's box that no earlier point covers (Karp and Luby 1983).
     rng, total = np.random.default_rng(0), 0.0
     boxes = (reference - inside).prod(axis=1)
     for place, point in enumerate(inside := inside[np.argsort(-boxes)]):

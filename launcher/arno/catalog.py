@@ -1,10 +1,12 @@
 """What can be named, as `arno list` shows it. All of it comes from the registries and the options' own fields."""
 
+import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from arno.algorithms import ALGORITHMS
 from arno.pisa.module import MODULES
+from arno.studies import bundled
 from arno_protocol.errors import InputError, unknown
 from arno_protocol.options import Option, Registry, options_of, spell
 from arno_selectors import SELECTORS, Selector
@@ -21,6 +23,8 @@ def catalog(what: str | None) -> str:
         "variators": [*_components(VARIATORS, {}), *_components(MODULES, {}, ["pisa"])],
         "problems": list(_components(PROBLEMS, {})),
         "algorithms": list(_algorithms()),
+        "studies": list(_bundled("study")),
+        "tunings": list(_bundled("tuning")),
     }
     wanted, blocks = what and what.lower(), []
     for kind, entries in kinds.items():
@@ -69,3 +73,8 @@ def _algorithms() -> Iterator[Entry]:
         }
         flags = " ".join(f"--{key} {value}" for key, value in parts.items() if value)
         yield name, row.source, [flags]
+
+
+def _bundled(kind: str) -> Iterator[Entry]:
+    for name, path in bundled(kind).items():
+        yield name, tomllib.loads(path.read_text(encoding="utf-8"))["title"], [str(path)]

@@ -6,7 +6,7 @@ from typing import NoReturn
 import click
 
 from arno import __version__
-from arno.commands import catalog, check, halves, pisa, points, runs
+from arno.commands import assess, catalog, check, halves, pisa, points, runs, studies
 from arno.exits import exit_with
 
 
@@ -19,7 +19,7 @@ def arno() -> None:
     """
 
 
-for module in (runs, points, halves, check, pisa, catalog):
+for module in (runs, points, assess, studies, halves, check, pisa, catalog):
     for command in module.COMMANDS:
         arno.add_command(command)
 

@@ -32,6 +32,10 @@ class Progress:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Takes the bar away."""
         if self._bar:
             self._bar.stop()
 
@@ -51,4 +55,4 @@ class Progress:
             if not self._bar.tasks:
                 self._bar.add_task(title, total=total, completed=done, remark=remark)
                 self._bar.start()
-            self._bar.update(self._bar.task_ids[0], description=title, completed=done, remark=remark)
+            self._bar.update(self._bar.task_ids[0], description=title, total=total, completed=done, remark=remark)

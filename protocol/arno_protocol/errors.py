@@ -1,6 +1,7 @@
 """The errors that reach a user as one line."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class ArnoError(Exception):
@@ -21,6 +22,15 @@ class ProtocolError(ArnoError):
     def __init__(self, code: str, message: str) -> None:
         super().__init__(message)
         self.code = code
+
+
+@contextmanager
+def about(place: object) -> Iterator[None]:
+    """Puts a place, such as a file or a line, in front of any InputError from within."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def quote(value: object, width: int = 60) -> str:

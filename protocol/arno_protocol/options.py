@@ -9,7 +9,7 @@ from importlib import import_module
 from types import NoneType, UnionType
 from typing import Any, Generic, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
-from arno_protocol.errors import InputError, quote, unknown
+from arno_protocol.errors import InputError, about, quote, unknown
 
 T = TypeVar("T")
 
@@ -148,13 +148,11 @@ class Registry(Generic[T]):
         name, settings = split_spec(spec)
         component = self.load(name)
         known = options_of(component)
-        try:
+        with about(f"{self.kind} {name}"):
             for key in settings:
                 if key not in known:
                     raise InputError(unknown("option", key, known))
             return component(**{key: known[key].parse(text) for key, text in settings.items()})
-        except InputError as error:
-            raise InputError(f"{self.kind} {name}: {error}") from None
 
     def resolve(self, spec: str) -> str:
         """Returns the spec with its defaults written out, so that it keeps its meaning when they change."""

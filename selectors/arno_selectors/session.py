@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from arno_protocol.arrays import Indices, Points, Values
-from arno_protocol.errors import InputError, ProtocolError
+from arno_protocol.errors import InputError, ProtocolError, about
 from arno_protocol.options import split_spec
 from arno_protocol.requests import Hello, Responder, Select
 from arno_protocol.wire import Message
@@ -56,12 +56,10 @@ class Session(Responder):
         self._sends_ranking = hello.ranking
         ranked = hello.ranking or self._mating in ("tournament", "best")
         self._run = Run(hello.objectives, hello.population, offspring, np.random.default_rng(hello.seed), ranked)
-        try:
+        with about(f"selector {self._name}"):
             if hello.population + offspring > selector.largest_pool:
                 raise InputError(f"population and offspring together may be at most {selector.largest_pool:,}")
             self._survival = selector.start(self._run)
-        except InputError as error:
-            raise InputError(f"selector {self._name}: {error}") from None
         self._ids: Indices = np.empty(0, dtype=np.intp)
         self._objectives: Points = np.empty((0, hello.objectives))
         self._infeasible = _Infeasible(self._ids, self._objectives, np.empty(0))

@@ -25,11 +25,13 @@ def evaluate(problem: str | None, file: Path | None, workers: int | None) -> int
 @click.argument("folder", metavar="DIR", type=options.PATH)
 @click.option("--out", type=options.PATH, metavar="FILE", help="Write to this file.  [default: standard output]")
 def export(folder: Path, out: Path | None) -> None:
-    """Print all evaluations of a run as CSV."""
+    """Print as CSV all evaluations of a run, or all fronts of a study."""
     from arno.evaluations import journal_table
     from arno.files.tables import write_rows, write_table
+    from arno.studies.plan import RECORD, Plan
+    from arno.studies.results import Results
 
-    columns, rows = journal_table(folder)
+    columns, rows = Results(Plan.load(folder), folder).points() if (folder / RECORD).exists() else journal_table(folder)
     if out:
         write_table(out, columns, rows)
     else:

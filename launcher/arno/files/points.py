@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from arno.files.tables import DELIMITERS, Numbers, Row, folded, looks_numeric, read_rows
+from arno.files.tables import Numbers, find_columns, find_header, folded, looks_numeric
 from arno.files.text import read_text
 from arno_protocol.arrays import Points
-from arno_protocol.errors import InputError, quote
+from arno_protocol.errors import InputError, about, quote
 from arno_protocol.limits import MAX_POPULATION
 from arno_variators.problem import Problem
 from arno_variators.variables import Choice, Variable, is_number
@@ -57,7 +57,7 @@ def _starts(points: list[Given], problem: Problem) -> Starts:
 
 def _given(entry: Mapping[str, Any], problem: Problem, place: str, read: Callable[[str, Any], Any]) -> Given:
     def checked(name: str) -> float:
-        try:
+        with about(f"{place}, column {name!r}"):
             if entry.get(name) is None:
                 raise InputError("the value is missing")
             value = read(name, entry[name])
@@ -66,8 +66,6 @@ def _given(entry: Mapping[str, Any], problem: Problem, place: str, read: Callabl
             if not is_number(value):
                 raise InputError(f"{quote(value)} is not a finite number")
             return float(value)
-        except InputError as error:
-            raise InputError(f"{place}, column {name!r}: {error}") from None
 
     x, names = [checked(name) for name in problem.space.variables], problem.goals.names
     return x, [checked(name) for name in names] if any(entry.get(name) is not None for name in names) else None
@@ -76,9 +74,9 @@ def _given(entry: Mapping[str, Any], problem: Problem, place: str, read: Callabl
 def read_points(path: Path, problem: Problem, *, with_values: bool) -> list[Given]:
     """Returns the rows of a CSV file. Columns are found by name, in any order; others are ignored."""
     variables, text = problem.space.variables, read_text(path)
-    try:
-        delimiter, header, rows = _find_header(text, list(variables))
-        columns = _columns(header, [*variables, *(problem.goals.names if with_values else ())])
+    with about(path):
+        delimiter, header, rows = find_header(text, list(variables))
+        columns = find_columns(header, [*variables, *(problem.goals.names if with_values else ())])
         for row in rows:
             if any(cell.strip() for cell in row.cells[len(header) :]):
                 raise InputError(
@@ -98,37 +96,6 @@ def read_points(path: Path, problem: Problem, *, with_values: bool) -> list[Give
             )
             for row, entry in zip(rows, entries, strict=True)
         ]
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def _find_header(text: str, names: list[str]) -> tuple[str, list[str], list[Row]]:
-    """The header is the row that names most variables; a file of bare numbers has one column for each variable."""
-    wanted, tables = set(map(folded, names)), {delimiter: read_rows(text, delimiter) for delimiter in DELIMITERS}
-    found: tuple[set[str], str, int] = (set(), "", 0)
-    for delimiter, rows in tables.items():
-        for place, row in enumerate(rows[:100]):
-            if len(named := wanted.intersection(map(folded, row.cells))) > len(found[0]):
-                found = named, delimiter, place
-    named, delimiter, place = found
-    if named == wanted:
-        return delimiter, tables[delimiter][place].cells, tables[delimiter][place + 1 :]
-    for delimiter, rows in tables.items():
-        if not named and rows and len(rows[0].cells) == len(names) and all(map(looks_numeric, rows[0].cells)):
-            return delimiter, names, rows
-    raise InputError(f"the header has no column {next(name for name in names if folded(name) not in named)!r}")
-
-
-def _columns(header: list[str], names: list[str]) -> dict[str, int]:
-    columns = {}
-    for name in names:
-        exact = [at for at, cell in enumerate(header) if cell == name]
-        matches = exact or [at for at, cell in enumerate(header) if folded(cell) == folded(name) and cell not in names]
-        if len(matches) > 1:
-            raise InputError(f"the header has the column {name!r} twice")
-        if matches:
-            columns[name] = matches[0]
-    return columns
 
 
 def _value(cell: str, variable: Variable | None, numbers: Numbers) -> Any:

@@ -4,7 +4,7 @@ import hashlib
 from pathlib import Path
 from typing import Any
 
-from arno.files.toml import reading, table
+from arno.files.toml import Keys, reading
 from arno_protocol.children import command_words
 from arno_protocol.errors import InputError, quote, unknown
 from arno_variators.problem import Problem
@@ -23,14 +23,13 @@ _REQUIRED = {"real": ("low", "high"), "integer": ("low", "high"), "choice": ("va
 def read_problem(path: Path) -> Problem:
     """Returns the problem that a file describes. None of the user's code runs yet."""
     with reading(path) as content:
-        sections = table(content, "the file", _SECTIONS, required=("variables", "objectives", "evaluate"))
+        sections = Keys(content, "the file", _SECTIONS, required=("variables", "objectives", "evaluate"))
         if not isinstance(sections["variables"], dict):
             raise InputError(f"[variables] must be a table, not {quote(sections['variables'])}")
-        evaluate = table(sections["evaluate"], "[evaluate]", (*_WAYS, *_OPTIONS))
-        if not isinstance(evaluate.get("vectorized", False), bool):
-            raise InputError(f"vectorized must be true or false, not {quote(evaluate['vectorized'])}")
+        evaluate = Keys(sections["evaluate"], "[evaluate]", (*_WAYS, *_OPTIONS))
+        evaluate.truth("vectorized")
         problem = Problem(
-            variables={name: _variable(name, entry) for name, entry in sections["variables"].items()},
+            variables={name: read_variable(name, entry) for name, entry in sections["variables"].items()},
             objectives=sections["objectives"],
             constraints=sections.get("constraints"),
             **{key: value for key, value in evaluate.items() if key in _OPTIONS},
@@ -40,12 +39,13 @@ def read_problem(path: Path) -> Problem:
         return problem
 
 
-def _variable(name: str, entry: object) -> Variable:
+def read_variable(name: str, entry: object) -> Variable:
+    """Returns the variable that a table describes."""
     what = f"variable {name!r}"
-    kind = str(table(entry, what, ("type", "low", "high", "log", "values"), required=("type",))["type"]).strip().lower()
+    kind = str(Keys(entry, what, ("type", "low", "high", "log", "values"), required=("type",))["type"]).strip().lower()
     if kind not in KINDS:
         raise InputError(f"{what} has an {unknown('type', kind, KINDS)}")
-    keys = table(entry, f"{kind} {what}", ("type", *_REQUIRED[kind], *["log"] * (kind == "real")), _REQUIRED[kind])
+    keys = Keys(entry, f"{kind} {what}", ("type", *_REQUIRED[kind], *["log"] * (kind == "real")), _REQUIRED[kind])
     del keys["type"]
     try:
         return KINDS[kind](**keys)

@@ -60,6 +60,36 @@ def read_rows(text: str, delimiter: str) -> list[Row]:
     return [row for row in rows if any(cell.strip() for cell in row.cells)]
 
 
+def find_header(text: str, names: list[str]) -> tuple[str, list[str], list[Row]]:
+    """Returns the delimiter, the row that has the names, and the rows below. Bare numbers have a column a name."""
+    wanted, tables = set(map(folded, names)), {delimiter: read_rows(text, delimiter) for delimiter in DELIMITERS}
+    found: tuple[set[str], str, int] = (set(), "", 0)
+    for delimiter, rows in tables.items():
+        for place, row in enumerate(rows[:100]):
+            if len(named := wanted.intersection(map(folded, row.cells))) > len(found[0]):
+                found = named, delimiter, place
+    named, delimiter, place = found
+    if named == wanted:
+        return delimiter, tables[delimiter][place].cells, tables[delimiter][place + 1 :]
+    for delimiter, rows in tables.items():
+        if not named and rows and len(rows[0].cells) == len(names) and all(map(looks_numeric, rows[0].cells)):
+            return delimiter, names, rows
+    raise InputError(f"the header has no column {next(name for name in names if folded(name) not in named)!r}")
+
+
+def find_columns(header: list[str], names: list[str]) -> dict[str, int]:
+    """Returns the place of each name that the header has."""
+    columns = {}
+    for name in names:
+        exact = [at for at, cell in enumerate(header) if cell == name]
+        matches = exact or [at for at, cell in enumerate(header) if folded(cell) == folded(name) and cell not in names]
+        if len(matches) > 1:
+            raise InputError(f"the header has the column {name!r} twice")
+        if matches:
+            columns[name] = matches[0]
+    return columns
+
+
 def folded(text: str) -> str:
     """Returns text without the differences that typing makes: case, blanks, and how an accent is encoded."""
     return " ".join(unicodedata.normalize("NFKC", text).replace("\u200b", "").replace("\ufeff", "").casefold().split())

@@ -52,7 +52,7 @@ def replacing(path: Path) -> Iterator[TextIO]:
         draft.unlink(missing_ok=True)
 
 
-def write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, content: str | bytes) -> None:
     """Replaces a file, so that a reader sees the old one or the new one."""
     with replacing(path) as file:
-        file.write(text)
+        file.write(content) if isinstance(content, str) else file.buffer.write(content)

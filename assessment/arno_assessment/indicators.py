@@ -1,0 +1,173 @@
+"""Quality indicators. Each takes a front and a yardstick, with all objectives minimised."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import moocore
+import numpy as np
+
+from arno_assessment.arrays import Points, Values
+from arno_assessment.volume import hypervolume, is_nondominated, reference_behind
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """What a number of fronts are measured against. What is not given is derived from the fronts themselves."""
+
+    fronts: Sequence[Points]
+    given_front: Points | None = None
+    given_point: Values | None = None
+    """The hypervolume's reference point. Like `given_ideal`, it is in scaled objectives."""
+    given_ideal: Values | None = None
+    given_volume: float | None = None
+    """The hypervolume of the whole true front."""
+    normalize: bool = False
+    """Whether each objective is scaled so that the given front, or else all fronts, span 0 to 1."""
+    bounds: Points | None = None
+    """Two points to scale to 0 and 1 instead."""
+    volume: Callable[[Points, Values], float] = hypervolume
+    distance: Callable[[Points], Values | None] = lambda _: None
+    """The exact distance of unscaled points from the optimum."""
+
+    @cached_property
+    def _frame(self) -> Points:
+        points = np.vstack(self.fronts) if self.given_front is None else self.given_front
+        return points if len(points) else np.zeros((1, points.shape[1]))
+
+    @cached_property
+    def _scale(self) -> tuple[Values, Values]:
+        low, high = (self._frame.min(axis=0), self._frame.max(axis=0)) if self.bounds is None else self.bounds
+        return low, np.where(high != low, high - low, 1.0)
+
+    def scaled(self, points: Points) -> Points:
+        """Returns points in the units in which they are measured."""
+        return (points - self._scale[0]) / self._scale[1] if self.normalize or self.bounds is not None else points
+
+    @cached_property
+    def front(self) -> Points:
+        """The reference front: by default, the best points of all fronts."""
+        best = self._frame if self.given_front is not None else np.unique(_best(self._frame), axis=0)
+        return self.scaled(best)
+
+    @cached_property
+    def point(self) -> Values:
+        """The reference point."""
+        return reference_behind(self.scaled(self._frame)) if self.given_point is None else self.given_point
+
+    @cached_property
+    def ideal(self) -> Values:
+        """The best value of each objective."""
+        return self.front.min(axis=0) if self.given_ideal is None else self.given_ideal
+
+    @cached_property
+    def front_volume(self) -> float:
+        """The hypervolume that a perfect front would have."""
+        return self.given_volume or self.volume(self.front, self.point)
+
+    def measure(self, indicator: str, front: Points) -> float:
+        """Returns an indicator's value for the front's non-dominated points. Where none is, distances are infinite."""
+        if not len(front) and not indicator.startswith("hv"):
+            return math.inf
+        front = _best(front)
+        return float(INDICATORS[indicator].function(front if indicator == "convergence" else self.scaled(front), self))
+
+
+def _best(points: Points) -> Points:
+    return points[is_nondominated(points)]
+
+
+def _nearest(points: Points, others: Points, neighbour: int = 1) -> Values:
+    from scipy.spatial import KDTree
+
+    return np.asarray(KDTree(others).query(points, [neighbour])[0][:, 0])
+
+
+def _two_or_more(function: Callable[..., float]) -> Callable[[Points, Yardstick], float]:
+    """moocore needs two objectives. A second one that is 0 everywhere changes no distance."""
+
+    def measure(front: Points, yardstick: Yardstick) -> float:
+        missing = ((0, 0), (0, int(front.shape[1] == 1)))
+        return function(np.pad(front, missing), ref=np.pad(yardstick.front, missing))
+
+    return measure
+
+
+def _epsilon(front: Points, reference: Points) -> float:
+    if front.shape[1] == 1:
+        return float(front.min() - reference.min())
+    return float(moocore.epsilon_additive(front, ref=reference))
+
+
+def _r2(front: Points, yardstick: Yardstick) -> float:
+    """The mean, over all weights that sum to 1, of the least weighted Chebyshev distance from the ideal point."""
+    gaps = np.abs(front - yardstick.ideal)
+    if front.shape[1] == 2:
+        return float(moocore.r2_exact(gaps, ref=[0, 0]))
+    weights = _weights(front.shape[1])
+    return float(np.minimum.reduce([(weights * gap).max(axis=1) for gap in gaps]).mean())
+
+
+@cache
+def _weights(objectives: int) -> Points:
+    from scipy.stats import qmc
+
+    draws = -np.log(qmc.Sobol(objectives, rng=0).random(4096).clip(min=1e-12))
+    return np.asarray(draws / draws.sum(axis=1, keepdims=True))
+
+
+def _spread(front: Points, yardstick: Yardstick) -> float:
+    """Δ of Deb et al. 2002. Beyond two objectives, gaps are to the nearest neighbour, as in Zhou et al. 2006."""
+    if len(front) < 2:
+        return 1.0
+    extremes = yardstick.front[yardstick.front.argmax(axis=0)]
+    if front.shape[1] == 2:
+        front = front[np.argsort(-front[:, 0])]
+        gaps, ends = np.linalg.norm(np.diff(front, axis=0), axis=1), np.linalg.norm(front[[0, -1]] - extremes, axis=1)
+    else:
+        gaps, ends = _nearest(front, front, 2), _nearest(extremes, front)
+    total = ends.sum() + gaps.sum()
+    return float((ends.sum() + np.abs(gaps - gaps.mean()).sum()) / total) if total else 1.0
+
+
+def _dominance_rank(front: Points, yardstick: Yardstick) -> float:
+    """Knowles, Thiele and Zitzler 2006: one more than the number of fronts that cover this one, and not it them."""
+    others = (yardstick.scaled(other) for other in yardstick.fronts if len(other))
+    return 1 + sum(_epsilon(other, front) <= 0 < _epsilon(front, other) for other in others)
+
+
+def _convergence(front: Points, yardstick: Yardstick) -> float:
+    distances = yardstick.distance(front)
+    assert distances is not None
+    return float(distances.mean())
+
+
+class Indicator(NamedTuple):
+    """A function, with what to call it and which way is up."""
+
+    title: str
+    function: Callable[[Points, Yardstick], float]
+    sign: int = 1
+    """Times this, smaller is better."""
+
+
+def _volume(front: Points, yardstick: Yardstick) -> float:
+    return yardstick.volume(front, yardstick.point)
+
+
+INDICATORS = {
+    "hv": Indicator("hypervolume", _volume, -1),
+    "hvr": Indicator("relative hypervolume", lambda front, on: _volume(front, on) / (on.front_volume or math.inf), -1),
+    "hvd": Indicator("hypervolume difference", lambda front, on: on.front_volume - _volume(front, on)),
+    "eps": Indicator("additive epsilon", lambda front, on: _epsilon(front, on.front)),
+    "igd": Indicator("IGD", _two_or_more(moocore.igd)),
+    "igd+": Indicator("IGD+", _two_or_more(moocore.igd_plus)),
+    "igdp": Indicator("IGDp with p = 2", lambda front, on: math.sqrt(np.square(_nearest(on.front, front)).mean())),
+    "gd": Indicator("generational distance", _two_or_more(lambda front, ref: moocore.igd(ref, ref=front))),
+    "r2": Indicator("R2", _r2),
+    "spread": Indicator("spread", _spread),
+    "rank": Indicator("dominance rank", _dominance_rank),
+    "convergence": Indicator("distance from the optimum", _convergence),
+}

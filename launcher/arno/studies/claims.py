@@ -1,0 +1,93 @@
+"""Judges a paper's claims by a study's runs.
+
+A claim is a number of comparisons, each with a one-sided test for it and one against it. It is reproduced if all tests
+for it are significant, which needs no correction, and refuted if one against it is, after Holm's correction.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from arno.studies.plan import Claim
+from arno.studies.results import Results
+from arno_assessment.arrays import Values
+from arno_assessment.indicators import INDICATORS
+from arno_assessment.statistics import LEVEL, holm, mann_whitney, sign_test, van_elteren
+from arno_assessment.tables import Table
+
+
+class _Test(NamedTuple):
+    what: str
+    supports: float
+    refutes: float
+    is_whole: bool = True
+    """Whether all its problems were run."""
+
+
+def claims_table(results: Results) -> Table:
+    """Returns each claim with its verdict."""
+    rows = [[claim.text, *_verdict(list(_tests(claim, results)))] for claim in results.plan.claims]
+    note = "Reproduced: every comparison is significant at 5%. Not reproduced: one is significant the other way."
+    return Table("claims", "Claims", ["claim", "verdict", "comparisons"], rows, note)
+
+
+def _verdict(tests: list[_Test | None]) -> tuple[str, str]:
+    made = [test for test in tests if test]
+    corrected = holm([test.refutes for test in made]) if made else []
+    against = [test for test, p_value in zip(made, corrected, strict=True) if p_value < LEVEL]
+    holding = [test for test in made if test.supports < LEVEL]
+    counts = {"hold": len(holding), "fail": len(against), "open": len(made) - len(holding) - len(against)}
+    counts["not run"] = len(tests) - len(made)
+    evidence = ", ".join(f"{count} {word}" for word, count in counts.items() if count)
+    evidence += "; not all problems were run" * (not all(test.is_whole for test in made))
+    if against:
+        evidence += f"; first failing: {against[0].what}"
+    if any(test.is_whole for test in against):
+        return "not reproduced", evidence
+    is_reproduced = tests and sum(test.is_whole for test in holding) == len(tests)
+    return "reproduced" if is_reproduced else "not decided by this many runs", evidence
+
+
+def _tests(claim: Claim, results: Results) -> Iterator[_Test | None]:
+    """Yields None for a comparison that lacks runs. All values are turned so that smaller is better."""
+    sign = INDICATORS[claim.indicator].sign
+
+    def sample(problem: str, algorithm: str) -> Values:
+        found = results.problems.get(problem)
+        samples = found.samples(claim.indicator, claim.problems[problem]) if found else {}
+        return np.multiply(sign, samples.get(algorithm, []), dtype=np.float64)
+
+    for ours, theirs in product(claim.algorithms, claim.than):
+        pairs = {name: (sample(name, ours), sample(name, theirs)) for name in claim.problems}
+        run = {name: pair for name, pair in pairs.items() if all(map(len, pair))}
+        if claim.overall:
+            p_values = van_elteren(run.values()), van_elteren(pair[::-1] for pair in run.values())
+            yield _Test(f"{ours} against {theirs}", *p_values, len(run) == len(pairs)) if run else None
+            continue
+        for name, (a, b) in pairs.items():
+            what = f"{ours} against {theirs} on {name}"
+            yield _Test(what, mann_whitney(a, b, "less"), mann_whitney(b, a, "less")) if name in run else None
+    for name, algorithm in product(claim.problems, () if claim.than else claim.algorithms):
+        values, limits = sample(name, algorithm), _limits(claim, results, name, algorithm)
+        if limits and len(values):
+            low, high = limits
+            supports = max(sign_test(values, high), sign_test(-values, -low) if low > -math.inf else 0.0)
+            yield _Test(f"{algorithm} on {name}", supports, min(sign_test(-values, -high), sign_test(values, low)))
+        elif limits:
+            yield None
+
+
+def _limits(claim: Claim, results: Results, problem: str, algorithm: str) -> tuple[float, float] | None:
+    sign = INDICATORS[claim.indicator].sign
+    if claim.limit is not None:
+        return -math.inf, sign * claim.limit
+    assert claim.within
+    for figure in results.plan.published:
+        if figure[:4] == (claim.indicator, problem, claim.problems[problem], algorithm):
+            slack = float(np.dot(claim.within, (1, abs(figure.value), figure.deviation or 0)))
+            slack = max(slack, 1e-300)  # A value that equals the published one is within.
+            return -math.inf if claim.or_better else sign * figure.value - slack, sign * figure.value + slack
+    return None

@@ -1,0 +1,170 @@
+"""The problems and algorithms of a study file, and the trials that they make together."""
+
+import hashlib
+import json
+import shlex
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import chdir
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+from arno.algorithms import resolve
+from arno.files.fronts import read_reference
+from arno.files.tables import folded
+from arno.files.toml import Keys
+from arno.folder import is_problem_file
+from arno.problems import describe, load_problem
+from arno.settings import DEFAULT_EVALUATIONS, Settings
+from arno.studies.plan import Trial
+from arno.yardsticks import Measuring, indicator_names
+from arno_protocol.children import command_words
+from arno_protocol.errors import InputError, about, quote, unknown
+from arno_protocol.options import split_spec
+
+_VECTORS = ("best", "worst", "reference_point", "ideal_point")
+_COMMANDS = ("selector_command", "variator_command")
+_VARIATOR = ("variator", "variator_command")
+
+METHOD_KEYS = ("algorithm", "selector", "variator", *_COMMANDS, "population", "offspring", "silence")
+"""Settings that an algorithm may have."""
+PROBLEM_KEYS = (
+    *("evaluations", "checkpoints", "indicators", "normalize", "reference_front", "front_volume"),
+    *(*_VECTORS, *METHOD_KEYS),
+)
+"""What a problem may have, or the whole file for all its problems."""
+
+
+def named_entries(value: object, kind: str, keys: Collection[str]) -> dict[str, Keys]:
+    """Reads a list of specs or of tables with a name, or a table of specs or tables by name."""
+    if not isinstance(value, list | dict) or not value:
+        raise InputError(f"{kind}s must be a list or a table, and not empty")
+    entries = {}
+    for name, given in value.items() if isinstance(value, dict) else ((None, item) for item in value):
+        what = f"{kind} {name!r}" if name else f"an entry of {kind}s"
+        entry = Keys({kind: given} if isinstance(given, str) else given, what, ("name", kind, *keys))
+        name = entry.text("name") or name or entry.text(kind)
+        if not name or not name.strip() or not name.isprintable():
+            raise InputError(f"{what} needs a name, which is printable text")
+        if name in entries:
+            raise InputError(f"the {kind} {name!r} is listed twice")
+        entries[name] = entry
+    return entries
+
+
+def matching(patterns: Iterable[str], kind: str, entries: Mapping[str, Sequence[str]]) -> list[str]:
+    """Returns the names that the patterns mean. Where no name fits, they are tried on each entry's other names."""
+    found: set[str] = set()
+    for pattern in patterns:
+        key = folded(pattern)
+        matches = (
+            [name for name in entries if name == pattern]
+            or [name for name in entries if folded(name) == key or fnmatchcase(folded(name), key)]
+            or [name for name, others in entries.items() if key in map(folded, others)]
+        )
+        if not matches:
+            raise InputError(unknown(kind, pattern, entries))
+        found.update(matches)
+    return [name for name in entries if name in found]
+
+
+def other_names(entries: Mapping[str, Keys]) -> dict[str, list[str]]:
+    """Returns for each entry its spec, with and without options: these are what a user knows from `arno run`."""
+    names = {}
+    for name, entry in entries.items():
+        spec = entry.get("problem") or entry.get("algorithm") or entry.get("selector") or ""
+        names[name] = [str(spec), str(spec).partition(":")[0]]
+    return names
+
+
+@dataclass(frozen=True)
+class ProblemEntry:
+    """A problem, with what the file says for all problems filled in."""
+
+    name: str
+    spec: str | None
+    settings: dict[str, Any]
+    checkpoints: list[int]
+    measuring: Measuring
+    folder: Path
+    """Where the file's paths start, and its commands run."""
+    content: dict[str, Any] | None
+    """What a problem file says, so that a change in it makes new runs."""
+
+    @classmethod
+    def read(cls, name: str, own: Keys, shared: Keys, folder: Path) -> "ProblemEntry":
+        """Checks an entry."""
+        entry = Keys({key: shared[key] for key in PROBLEM_KEYS if key in shared} | own, "", {*own, *PROBLEM_KEYS})
+        with about(f"problem {name!r}"):
+            budget = entry.whole("evaluations", DEFAULT_EVALUATIONS)
+            checkpoints = entry.numbers("checkpoints") or []
+            if not all(type(mark) is int and 0 < mark <= budget for mark in checkpoints):
+                raise InputError(f"checkpoints must be whole numbers from 1 to {budget:,}, not {quote(checkpoints)}")
+            settings = {key: entry[key] for key in METHOD_KEYS if key in entry}
+            spec = entry.text("problem") or (None if _is_foreign(settings) else name)
+            spec = str(folder / spec) if spec and is_problem_file(spec) else spec
+            problem, resolved = load_problem(spec.replace("{seed}", "1")) if spec else (None, None)
+            front, names = entry.text("reference_front"), list(problem.goals.objectives) if problem else []
+            measuring = Measuring(
+                indicator_names(entry.texts("indicators") or ["hv", "igd+"]),
+                normalize=entry.truth("normalize"),
+                reference_front=read_reference(folder / front, names).sets[0].tolist() if front else None,
+                front_volume=entry.number("front_volume", above=0),
+                **{key: entry.numbers(key) for key in _VECTORS},
+            )
+            is_built_in = bool(problem and problem.benchmark)
+            measuring.check(len(names) or None, resolved if is_built_in else None)
+        content = describe(problem) if problem and not is_built_in else None
+        return cls(name, spec, settings, sorted({*map(int, checkpoints), budget}), measuring, folder, content)
+
+    def trials(self, algorithm: str, own: Mapping[str, Any], seeds: Iterable[int]) -> list[Trial]:
+        """Returns an algorithm's runs on this problem, having checked its settings."""
+        settings = dict(self.settings)
+        for half in (("selector", "selector_command"), _VARIATOR):
+            if any(key in own for key in (*half, "algorithm")):
+                settings = {key: value for key, value in settings.items() if key not in half}
+        settings |= own
+        if _is_foreign(self.settings):  # That variator is the problem.
+            settings = {key: value for key, value in settings.items() if key not in _VARIATOR}
+            settings |= {key: self.settings[key] for key in _VARIATOR if key in self.settings}
+        settings |= {"evaluations": self.checkpoints[-1]} | ({} if _is_foreign(settings) else {"problem": self.spec})
+        with about(f"{algorithm} on {self.name}"), chdir(self.folder):
+            trials = [self._trial(algorithm, settings, seed) for seed in seeds]
+            for trial in trials[:1]:
+                checked = Settings(**trial.settings, seed=trial.seed)
+                resolve(checked, load_problem(checked.problem)[0] if checked.problem else None)
+        return trials
+
+    def _trial(self, algorithm: str, given: dict[str, Any], seed: int) -> Trial:
+        def filled(text: str) -> str:
+            return text.replace("{problem}", self.spec or self.name).replace("{seed}", str(seed))
+
+        settings = {key: filled(value) if isinstance(value, str) else value for key, value in given.items()}
+        for command in _COMMANDS:  # Each value stays inside its argument.
+            if isinstance(given.get(command), str | list):
+                settings[command] = shlex.join(map(filled, command_words(given[command])))
+        decisive = [settings | {"problem": self.content or settings.get("problem")}, seed, self.checkpoints]
+        key = hashlib.sha256(json.dumps(decisive, sort_keys=True, default=str).encode()).hexdigest()[:20]
+        if any(command in settings for command in _COMMANDS):
+            settings["directory"] = str(self.folder)
+        for half in ("selector", "variator"):
+            if _is_pisa(settings.get(half)):
+                settings[half] = _with_absolute_paths(half, settings[half])
+        benchmark = filled(self.spec) if self.spec and not self.content else None
+        return Trial(self.name, algorithm, seed, benchmark, self.checkpoints, settings, key)
+
+
+def _is_pisa(spec: object) -> bool:
+    return isinstance(spec, str) and split_spec(spec)[0] == "pisa"
+
+
+def _is_foreign(settings: Mapping[str, Any]) -> bool:
+    return "variator_command" in settings or _is_pisa(settings.get("variator"))
+
+
+def _with_absolute_paths(half: str, spec: str) -> str:
+    from arno.pisa.module import MODULES
+    from arno_selectors import SELECTORS
+
+    return SELECTORS.resolve(spec) if half == "selector" else MODULES.resolve(spec)

@@ -1,0 +1,101 @@
+"""What a study is asked to do, with everything written out. This is what study.json keeps."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from arno.files.text import write_atomically
+from arno.yardsticks import Measuring
+from arno_protocol.errors import InputError
+
+FORMAT = 1
+RECORD = "study.json"
+
+
+class Trial(NamedTuple):
+    """One run of a study."""
+
+    problem: str
+    algorithm: str
+    seed: int
+    benchmark: str | None
+    """The built-in problem, if it is one. Its true front may depend on the seed."""
+    checkpoints: Sequence[int]
+    """The evaluations at which it is measured. The last are its budget."""
+    settings: dict[str, Any]
+    key: str
+    """A digest of all that decides its outcome, and the name of its file."""
+
+    @property
+    def marks(self) -> list[int]:
+        """The evaluations at which its front is kept: the checkpoints, and each tenth of the budget."""
+        return sorted({*self.checkpoints, *(-(-self.checkpoints[-1] * tenth // 10) for tenth in range(1, 11))})
+
+
+class Figure(NamedTuple):
+    """A published value."""
+
+    indicator: str
+    problem: str
+    evaluations: int
+    algorithm: str
+    value: float
+    deviation: float | None
+
+
+@dataclass(frozen=True)
+class Claim:
+    """That `algorithms` are better `than` others, or that their medians lie within limits."""
+
+    text: str
+    indicator: str
+    problems: dict[str, int]
+    """With the evaluations at which the claim holds."""
+    algorithms: Sequence[str]
+    than: Sequence[str] = ()
+    overall: bool = False
+    """Whether it speaks of all problems together, rather than of each."""
+    limit: float | None = None
+    """A value to be better than."""
+    within: Sequence[float] | None = None
+    """How far from the published value: a number, plus a share of the value, plus published deviations."""
+    or_better: bool = False
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Problems and algorithms keep the order of the file."""
+
+    title: str
+    problems: dict[str, Measuring]
+    trials: list[Trial]
+    description: str = ""
+    average: str = "median"
+    published: list[Figure] = field(default_factory=list)
+    claims: list[Claim] = field(default_factory=list)
+
+    def save(self, folder: Path) -> None:
+        """Replaces study.json."""
+        write_atomically(folder / RECORD, json.dumps({"format": FORMAT, **asdict(self)}, ensure_ascii=False) + "\n")
+
+    @classmethod
+    def load(cls, folder: Path) -> "Plan":
+        """The inverse of `save`."""
+        path = folder / RECORD
+        try:
+            record = json.loads(path.read_bytes())
+            if (found := record.pop("format")) != FORMAT:
+                raise InputError(f"{path} has format {found!r}; this Arno reads {FORMAT}. Upgrade Arno")
+            parts = {
+                "problems": {name: Measuring(**entry) for name, entry in record["problems"].items()},
+                "trials": [Trial(*entry) for entry in record["trials"]],
+                "published": [Figure(*entry) for entry in record["published"]],
+                "claims": [Claim(**entry) for entry in record["claims"]],
+            }
+            return cls(**record | parts)
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            raise InputError(f"{path} is damaged: {type(error).__name__} {error}") from None

@@ -1,0 +1,112 @@
+"""Runs those trials that a study's folder does not hold yet."""
+
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import ExitStack
+from dataclasses import dataclass
+from datetime import timedelta
+from pathlib import Path
+from typing import Self
+
+from arno import folder as files
+from arno.progress import Progress
+from arno.studies.outcome import Outcome, perform
+from arno.studies.plan import RECORD, Plan, Trial
+from arno.studies.processes import Processes
+from arno.studies.results import RESULTS, Results
+from arno_protocol import system
+from arno_protocol.errors import InputError
+from arno_variators.cluster import dask_executor
+
+_NOTE_SECONDS = 30
+
+
+@dataclass
+class Runner:
+    """Holds the folder's lock, the workers and the progress bar."""
+
+    folder: Path
+    title: str
+    workers: int | None = None
+    dask: str | None = None
+    quiet: bool = False
+    force: bool = False
+
+    def __enter__(self) -> Self:
+        if self.folder.is_file() or (self.folder / files.RECORD).exists():
+            raise InputError(f"{self.folder} is a file or holds a single run; a study needs a folder of its own")
+        if (self.folder / RECORD).exists() and not self.force and (held := Plan.load(self.folder).title) != self.title:
+            raise InputError(f"{self.folder} holds the study {held!r}; choose another folder, or give --force")
+        with ExitStack() as stack:
+            self._executor: Executor = stack.enter_context(Processes())
+            self._threads: Callable[[], int] = system.cores
+            if self.dask:
+                self._executor, self._threads = stack.enter_context(dask_executor(self.dask))
+            stack.enter_context(files.locked(self.folder))
+            self.progress = stack.enter_context(Progress(self.quiet))
+            self._stack = stack.pop_all()
+        self._began = self._noted = time.monotonic()
+        self._seen: set[str] = set()
+        self._made = self._failed = 0
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        self._stack.close()
+        if kind is KeyboardInterrupt:
+            self.progress.note("Interrupted. The finished runs are kept, and the same command goes on.")
+
+    def run(self, trials: Sequence[Trial], more: int = 0) -> None:
+        """Returns once each trial has an outcome in the folder. `more` will follow, for the estimate of the time."""
+        new = {trial.key: trial for trial in trials if trial.key not in self._seen}
+        self._seen.update(new)
+        # Seed by seed, so that a study which is stopped has run everything equally often.
+        waiting = sorted((trial for trial in new.values() if not self._is_done(trial)), key=lambda trial: -trial.seed)
+        if len(waiting) < len(new) == len(self._seen):
+            self.progress.note(
+                f"{len(new) - len(waiting):,} of {len(new):,} runs are done already; --force repeats them."
+            )
+        running: dict[Future[Outcome], Trial] = {}
+        while waiting or running:
+            while waiting and len(running) < (self.workers or self._threads()):
+                trial = waiting.pop()
+                running[self._executor.submit(perform, trial, self.folder.resolve(), self.force)] = trial
+            self._show(len(waiting) + len(running), more)
+            for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+                self._keep(running.pop(future), future)
+
+    def conduct(self, plan: Plan) -> Results:
+        """Runs a whole plan, writes its report, and prints its tables."""
+        plan.save(self.folder)
+        self.run(plan.trials)
+        from arno.reports.study import StudyReport
+
+        self.progress.update("Measuring and drawing", len(self._seen), len(self._seen))
+        results = Results(plan, self.folder)
+        report = StudyReport(results)
+        page = report.write(self.folder)
+        self.progress.close()
+        print(f"{report.text()}\n\nThe report is {page}, and all values are in {self.folder / RESULTS}.".lstrip())
+        return results
+
+    def _is_done(self, trial: Trial) -> bool:
+        outcome = None if self.force else Outcome.load(self.folder, trial)
+        return outcome is not None and not outcome.error
+
+    def _keep(self, trial: Trial, future: Future[Outcome]) -> None:
+        try:
+            outcome = future.result()
+        except Exception as error:
+            outcome = Outcome({}, {}, f"its worker was lost ({type(error).__name__})")
+        outcome.save(self.folder, trial)
+        self._made += 1
+        if outcome.error:
+            self._failed += 1
+            self.progress.note(f"Failed: {trial.algorithm} on {trial.problem}, seed {trial.seed}: {outcome.error}")
+
+    def _show(self, pending: int, more: int) -> None:
+        done, total, now = len(self._seen) - pending, len(self._seen) + more, time.monotonic()
+        self.progress.update(self.title, done, total, f"{self._failed:,} failed" * bool(self._failed))
+        if not self.progress.visible and self._made and now > self._noted + _NOTE_SECONDS:
+            self._noted, left = now, timedelta(seconds=round((now - self._began) / self._made * (total - done)))
+            self.progress.note(f"{done:,} of {total:,} runs, about {left} left")

@@ -1,0 +1,145 @@
+"""Study files. docs/studies.md describes their keys."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from arno.files.tables import Numbers, find_columns, find_header
+from arno.files.text import read_text
+from arno.files.toml import Keys, reading
+from arno.studies.entries import METHOD_KEYS, PROBLEM_KEYS, ProblemEntry, matching, named_entries, other_names
+from arno.studies.plan import Claim, Figure, Plan, Trial
+from arno.yardsticks import indicator_names
+from arno_protocol.errors import InputError, about, quote, unknown
+from arno_protocol.options import join_spec, split_spec
+
+COMMON_KEYS = ("title", "description", "runs", "seed", "problems", *PROBLEM_KEYS)
+"""Those that a tuning file has too."""
+MAX_RUNS = 100_000
+
+_KEYS = (*COMMON_KEYS, "algorithms", "average", "published", "claims")
+_CLAIM_KEYS = ("text", "indicator", "problems", "evaluations", "algorithms", "than", "overall", "limit", "or_better")
+_WITHIN = ("within", "within_share", "within_deviations")
+
+
+def read_problems(file: Keys, path: Path, patterns: Sequence[str]) -> tuple[dict[str, ProblemEntry], list[str]]:
+    """Returns all problems of a file, and the names of those that the patterns choose."""
+    entries = dict(_by_objectives(named_entries(file["problems"], "problem", (*PROBLEM_KEYS, "objectives"))))
+    problems = {name: ProblemEntry.read(name, entry, file, path.resolve().parent) for name, entry in entries.items()}
+    return problems, matching(patterns or ["*"], "problem", other_names(entries))
+
+
+def _by_objectives(entries: dict[str, Keys]) -> Iterator[tuple[str, Keys]]:
+    """`objectives = [3, 5]` makes two problems of one, named NAME-3 and NAME-5."""
+    for name, entry in entries.items():
+        with about(f"problem {name!r}"):
+            counts, (problem, options) = entry.numbers("objectives"), split_spec(entry.text("problem") or name)
+        for count in counts or ():
+            spec = join_spec(problem, {**options, "objectives": count})
+            yield f"{name}-{count}", Keys(entry | {"problem": spec}, name, {*entry, "problem"})
+        if not counts:
+            yield name, entry
+
+
+def read_study(path: Path, runs: int | None, algorithms: Sequence[str], problems: Sequence[str]) -> Plan:
+    """Returns the plan of a file, with this many runs, and narrowed to the algorithms and problems that are named."""
+    with reading(path) as content:
+        file = Keys(content, "the file", _KEYS, required=("algorithms", "problems"))
+        known, chosen = read_problems(file, path, problems)
+        methods = named_entries(file["algorithms"], "algorithm", (*METHOD_KEYS, "runs", "on"))
+        first, trials = file.whole("seed", 1, low=0), list[Trial]()
+        on = {name: _exceptions(name, entry, known) for name, entry in methods.items()}
+        for problem in chosen:
+            for name in matching(algorithms or ["*"], "algorithm", other_names(methods)):
+                entry = Keys(methods[name] | on[name].get(problem, {}), "", ("name", "runs", "on", *METHOD_KEYS))
+                with about(f"algorithm {name!r}"):
+                    count = entry.whole("runs", file.whole("runs", 10, high=MAX_RUNS), low=0, high=MAX_RUNS)
+                settings = {key: entry[key] for key in METHOD_KEYS if key in entry}
+                if not settings.keys() - {"population", "offspring"} and not known[problem].settings:
+                    settings["algorithm"] = name
+                trials += known[problem].trials(name, settings, range(first, first + (count and (runs or count))))
+        if not trials:
+            raise InputError("no run is left to do")
+        average = (file.text("average") or "median").strip().lower()
+        if average not in ("median", "mean"):
+            raise InputError(unknown("average", average, ("median", "mean")))
+        published = _read_published(path.parent / source, known, methods) if (source := file.text("published")) else []
+        if not isinstance(file.get("claims", []), list):
+            raise InputError("each claim is a table of its own, headed [[claims]]")
+        claims = [_claim(number, entry, known, methods) for number, entry in enumerate(file.get("claims", []), 1)]
+        if not published and any(claim.within for claim in claims):
+            raise InputError("a claim speaks of published figures, but the file names none")
+        measuring, description = {name: known[name].measuring for name in chosen}, file.text("description") or ""
+        title = file.text("title") or path.stem
+        return Plan(title, measuring, trials, " ".join(description.split()), average, published, claims)
+
+
+def _names(patterns: Sequence[str], kind: str, names: Mapping[str, Any]) -> list[str]:
+    return matching(patterns, kind, dict.fromkeys(names, ()))
+
+
+def _exceptions(algorithm: str, entry: Keys, problems: Mapping[str, ProblemEntry]) -> dict[str, dict[str, Any]]:
+    """Reads `on`: the settings of an algorithm that differ on some problems."""
+    changes: dict[str, dict[str, Any]] = {}
+    with about(f"algorithm {algorithm!r}"):
+        if not isinstance(on := entry.get("on", {}), dict):
+            raise InputError(f"on must be a table by problem, not {quote(on)}")
+        for pattern, settings in on.items():
+            for name in _names([pattern], "problem", problems):
+                changes.setdefault(name, {}).update(Keys(settings, f"on {pattern!r}", (*METHOD_KEYS, "runs")))
+    return changes
+
+
+def _checkpoint(problem: ProblemEntry, evaluations: float | None) -> int:
+    if evaluations and evaluations not in problem.checkpoints:
+        raise InputError(f"{evaluations:g} evaluations are no checkpoint of {problem.name}")
+    return int(evaluations or problem.checkpoints[-1])
+
+
+def _claim(number: int, given: object, problems: Mapping[str, ProblemEntry], methods: Mapping[str, Keys]) -> Claim:
+    entry = Keys(given, f"claim {number}", (*_CLAIM_KEYS, *_WITHIN), required=("text", "algorithms"))
+    with about(f"claim {number}"):
+        chosen = [problems[name] for name in _names(entry.texts("problems") or ["*"], "problem", problems)]
+        (indicator,) = indicator_names([entry.text("indicator") or chosen[0].measuring.indicators[0]])
+        within = [entry.number(key, above=0) or 0.0 for key in _WITHIN]
+        if ("than" in entry) + ("limit" in entry) + any(within) != 1:
+            raise InputError(f"it must have either than, or limit, or some of {', '.join(_WITHIN)}")
+        for problem in chosen:
+            if indicator not in problem.measuring.indicators:
+                raise InputError(f"{indicator} is not among the indicators of {problem.name}")
+        algorithms = _names(entry.texts("algorithms"), "algorithm", methods)
+        than = [name for name in _names(entry.texts("than"), "algorithm", methods) if name not in algorithms]
+        if not algorithms or ("than" in entry and not than):
+            raise InputError("it leaves no algorithms to compare")
+        return Claim(
+            " ".join(str(entry.text("text")).split()),
+            indicator,
+            {problem.name: _checkpoint(problem, entry.number("evaluations", above=0)) for problem in chosen},
+            algorithms,
+            than,
+            entry.truth("overall"),
+            entry.number("limit"),
+            within if any(within) else None,
+            entry.truth("or_better"),
+        )
+
+
+def _read_published(path: Path, problems: Mapping[str, ProblemEntry], methods: Mapping[str, Keys]) -> list[Figure]:
+    text, figures, required = read_text(path), [], ["problem", "algorithm", "indicator", "value"]
+    with about(str(path)):
+        delimiter, header, rows = find_header(text, required)
+        columns = find_columns(header, [*required, "evaluations", "deviation"])
+        numbers = Numbers((cell for row in rows for cell in row.cells), delimiter)
+        for line, cells in rows:
+            entry = {name: cells[at].strip() if at < len(cells) else "" for name, at in columns.items()}
+            with about(f"line {line}"):
+                evaluations, deviation = (
+                    numbers.read(entry[key]) if entry.get(key) else None for key in ("evaluations", "deviation")
+                )
+                (indicator,), value = indicator_names([entry["indicator"]]), numbers.read(entry["value"])
+                figures += [
+                    Figure(indicator, name, _checkpoint(problems[name], evaluations), algorithm, value, deviation)
+                    for name in _names([entry["problem"]], "problem", problems)
+                    for algorithm in _names([entry["algorithm"]], "algorithm", methods)
+                ]
+    return figures

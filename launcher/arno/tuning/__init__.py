@@ -1,0 +1,1 @@
+"""Sequential parameter optimisation (Bartz-Beielstein et al. 2005), as in section 3.5 of Beume 2011."""
