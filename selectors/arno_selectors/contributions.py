@@ -1,12 +1,13 @@
 """Hypervolume contributions within a front, and the order in which they let its points go."""
 
 from collections.abc import Callable
-from heapq import heapify, heappop, heappush
+from heapq import heappop, heapreplace
 
 import moocore
 import numpy as np
 
 from arno_protocol.arrays import Indices, Points, Values
+from arno_selectors.selector import Run
 
 Contributions = Callable[[Points, Values], Values]
 """From distinct points that do not dominate each other, and a reference point behind them all."""
@@ -22,17 +23,18 @@ def contributions_for(objectives: int) -> Contributions:
 
 
 def elimination_order(
-    front: Points, stay: int, reference: Values, contributions: Contributions, protected: list[int], *, ranked: bool
+    front: Points, stay: int, reference: Values, contributions: Contributions, protected: list[int], run: Run
 ) -> Indices:
     """Returns a front's points, best first: the least contributor is removed again and again until `stay` are left.
 
-    `protected` points go last. If `ranked`, those that stay are in order too: with two objectives by removing on to
-    the end (Igel et al. 2007), with more by their contributions, which costs one computation instead of `stay`.
+    `protected` points go last. In a ranked run, those that stay are in order too: with two objectives by removing on
+    to the end (Igel et al. 2007), with more by their contributions, which costs one computation instead of `stay`.
     """
     if len(front) == 1:
         return np.zeros(1, dtype=np.intp)
+    ranked = run.ranked
     if front.shape[1] == 2 and (ranked or len(front) - stay > 4):
-        return _elimination_order_2d(front, reference, protected)
+        return _elimination_order_2d(front, reference, bool(protected), often=ranked and run.offspring == 1)
     order = np.arange(len(front))
     # A front that leaves as a whole needs no more care than one that stays.
     for size in range(len(front), stay or len(front), -1):
@@ -54,26 +56,34 @@ def _values(
     return values
 
 
-def _elimination_order_2d(front: Points, reference: Values, protected: list[int]) -> Indices:
-    """A contribution is the rectangle between a point's two neighbours, so a removal changes two. O(n log n)."""
-    by_first = np.argsort(front[:, 0])
-    size = len(by_first)
-    # Place `size` stands for the reference point, which is the neighbour at both ends.
-    xs, ys = np.vstack((front[by_first], reference)).T.tolist()
-    before, after = [size, *range(size)], [*range(1, size + 1), 0]
-    ends = (0, size - 1) if protected else ()
+def _elimination_order_2d(front: Points, reference: Values, protects_ends: bool, *, often: bool) -> Indices:
+    by_first = front[:, 0].argsort()
+    corners = np.concatenate((front.take(by_first, axis=0), reference[None])).T
+    if often:
+        from arno_selectors.compiling import compiled
 
-    def area(point: int) -> float:
-        return np.inf if point in ends else float((xs[after[point]] - xs[point]) * (ys[before[point]] - ys[point]))
+        removed = compiled(_removals_2d, "int64[::1](float64[:], float64[:], boolean)")(*corners, protects_ends)
+    else:
+        removed = _removals_2d(*corners.tolist(), protects_ends)  # type: ignore[call-arg]
+    return np.asarray(by_first.take(removed[::-1]))
 
-    heap = [(area(point), point) for point in range(size)]
-    heapify(heap)
-    removed = []
+
+def _removals_2d(xs: list[float], ys: list[float], protects_ends: bool) -> Indices:
+    """A contribution is the rectangle between a point's two neighbours, so a removal changes two. O(n log n).
+
+    The points are sorted. After them stands the reference point, which is the neighbour at both ends.
+    """
+    size = len(xs) - 1
+    before, after = list(range(-1, size)), list(range(1, size + 2))
+    heap, removed = [(0.0, point) for point in range(size)], []
     while heap:
-        value, point = heappop(heap)
-        if (grown := area(point)) > value:  # Contributions only grow, so a stale one can wait until it comes up.
-            heappush(heap, (grown, point))
+        value, point = heap[0]
+        area = (xs[after[point]] - xs[point]) * (ys[before[point]] - ys[point])
+        if protects_ends and (point == 0 or point == size - 1):
+            area = np.inf
+        if area > value:  # Contributions only grow, so a stale one can wait until it comes up.
+            heapreplace(heap, (area, point))
         else:
-            removed.append(point)
+            removed.append(heappop(heap)[1])
             after[before[point]], before[after[point]] = after[point], before[point]
-    return by_first[removed[::-1]]
+    return np.array(removed, dtype=np.int64)

@@ -1,20 +1,16 @@
 """The compiled kernel behind exact hypervolume contributions."""
 
-import sys
-from collections.abc import Callable
-from functools import cache
-
 import numpy as np
-from numba import njit
-from numba.core import event
 
 from arno_protocol.arrays import Points, Values
+from arno_selectors.compiling import compiled
 
 
 def coverage(points: Points, low: Values, high: Values) -> tuple[float, Values]:
     """Returns the volume of a box that no point dominates, and the volume of it that each point dominates alone."""
     alone = np.zeros(len(points))
-    return _kernel()(np.ascontiguousarray(points), np.concatenate((low, high)), alone), alone
+    kernel = compiled(_split, "float64(float64[:, ::1], float64[::1], float64[::1])")
+    return kernel(np.ascontiguousarray(points), np.concatenate((low, high)), alone), alone
 
 
 def _split(points: Points, whole: Values, alone: Values) -> float:
@@ -78,29 +74,3 @@ def _split(points: Points, whole: Values, alone: Values) -> float:
                 owners[top], spans[top, 0], spans[top, 1] = owner, start, stop
                 top += 1
     return free
-
-
-class _Notice(event.Listener):  # type: ignore[misc]
-    """Explains the pause, if the kernel is not in numba's cache yet."""
-
-    said = False
-
-    def on_start(self, _: object) -> None:
-        if not self.said:
-            print("Compiling the hypervolume kernel; this takes a few seconds, once.", file=sys.stderr, flush=True)
-        self.said = True
-
-    def on_end(self, _: object) -> None:
-        pass
-
-
-@cache
-def _kernel() -> Callable[[Points, Values, Values], float]:
-    signature = "float64(float64[:, ::1], float64[::1], float64[::1])"
-    kernel: Callable[[Points, Values, Values], float]
-    with event.install_listener("numba:compile", _Notice()):
-        try:
-            kernel = njit(signature, cache=True, nogil=True)(_split)
-        except (RuntimeError, OSError):  # Neither the installation nor the user's cache folder can be written.
-            kernel = njit(signature, nogil=True)(_split)
-    return kernel

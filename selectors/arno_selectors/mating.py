@@ -22,6 +22,8 @@ def choose_parents(
             # Without a feasible survivor, the least violating one dominates all others.
             front = np.flatnonzero(pareto_rank(feasible) == 0) if len(feasible) else np.zeros(1, dtype=np.intp)
             return front[draw(len(front), count, rng)]
+        case "each" if count == 1:
+            return draw(survivors, 1, rng)
         case "each":
             turns = np.tile(np.arange(survivors), (count // survivors + 1, 1))
             return rng.permuted(turns, axis=1).ravel()[:count]

@@ -1,6 +1,6 @@
 """Dominance, fronts and distances between objective vectors."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from heapq import heapify, heappop, heappush
 
 import moocore
@@ -106,35 +106,27 @@ def crowding_distance(front: Points, *, normalize: bool = True, boundary: float 
 
 
 def thin(distances: Points, count: int) -> list[int]:
-    """Returns `count` points in SPEA2's order of removal: always the one whose sorted distances are lexically least."""
-    neighbours = distances.argsort(axis=1)[:, :-1]
-    present, removed = [True] * len(distances), list[int]()
+    """Returns `count` points in SPEA2's order of removal: always the one whose sorted distances are lexically least.
 
-    def gaps(point: int) -> Iterator[float]:
-        return (distances.item(point, other) for other in neighbours[point].data if present[other])
-
+    The matrix is used up.
+    """
     # Each point with the gap to its nearest neighbour. Gaps only grow, so a stale one can wait until it comes up.
-    heap = [(gap, point) for point, gap in enumerate(distances.min(axis=1).tolist())]
+    heap, removed = list(zip(distances.min(axis=1).tolist(), range(len(distances)), strict=True)), list[int]()
     heapify(heap)
     while len(removed) < count:
-        least, tied = heap[0][0], {}
+        least, tied = heap[0][0], []
         while heap and heap[0][0] == least:
-            rest = gaps(point := heappop(heap)[1])
-            if (gap := next(rest, least)) > least:
+            row = distances[point := heappop(heap)[1]]
+            if (gap := row.item(row.argmin())) > least:
                 heappush(heap, (gap, point))
             else:
-                tied[point] = rest
-        closest = list(tied)
-        for _ in range(len(present) - len(removed) - 2):
-            if len(closest) < 2:
-                break
-            further = [next(tied[point]) for point in closest]
-            bound = min(further)
-            closest = [point for point, gap in zip(closest, further, strict=True) if gap == bound]
-        for point in tied:
-            if point == closest[0]:
-                present[point] = False
-                removed.append(point)
-            else:
-                heappush(heap, (least, point))
+                row = row.copy()
+                row.sort()
+                tied.append((row.astype(">f8").tobytes(), point))  # As big-endian bytes, distances keep their order.
+        if tied:
+            removed.append(min(tied)[1])
+            distances[:, removed[-1]] = np.inf
+            for _, point in tied:
+                if point != removed[-1]:
+                    heappush(heap, (least, point))
     return removed

@@ -91,7 +91,7 @@ class _Reduction(Truncation):
                 near = near[self._order_front(front[near], min(stay, len(near)), reference)]
             return np.concatenate((near, far))
         protected = front.argmin(axis=0).tolist() if self._options.boundary == "keep" else []
-        return elimination_order(front, stay, reference, self._contributions, protected, ranked=self.run.ranked)
+        return elimination_order(front, stay, reference, self._contributions, protected, self.run)
 
 
 def _dominators(front: Points, pool: Points) -> Indices:

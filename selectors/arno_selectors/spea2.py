@@ -28,7 +28,7 @@ class Spea2(Selector):
         raw = raw_fitness(objectives)
         distances = squared_distances(objectives)
         k = min(self.k or math.isqrt(len(raw)), max(len(raw) - 1, 1))
-        room = distances.min(axis=1) if k == 1 else np.sort(distances, axis=1)[:, k - 1]
+        room = distances.min(axis=1) if k == 1 else np.partition(distances, k - 1)[:, k - 1]
         # Equation 3.8 of Beume 2011 adds 1 / (room + 2), which is below 1, to a whole number: it only breaks ties.
         order = np.lexsort((-room, raw))
         front = order[: np.count_nonzero(raw == 0)]

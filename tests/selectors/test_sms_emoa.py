@@ -33,9 +33,10 @@ def test_a_whole_batch_is_reduced_one_by_one(objectives, ranking):
     assert survivors("sms-emoa:reference=1.5", points, 3, ranking=ranking) == expected
 
 
-def test_the_ranking_of_two_objectives_is_the_order_of_removal():
+@pytest.mark.parametrize("offspring", [1, 8], ids=["compiled", "plain"])
+def test_the_ranking_of_two_objectives_is_the_order_of_removal(offspring):
     points = oracles.sphere_points(np.random.default_rng(5), 9, 2)
-    ranking = Talk("sms-emoa:reference=[2,3]", 2, 8, ranking=True).select(points)["ranking"]
+    ranking = Talk("sms-emoa:reference=[2,3]", 2, 8, ranking=True, offspring=offspring).select(points)["ranking"]
     for keep in range(1, 9):
         assert set(ranking[:keep]) == oracles.sms_emoa_survivors(points, keep, reference=[2, 3])
 

@@ -126,7 +126,7 @@ class _Lineages(Breeder):
         pairs = [(child, birth.parent) for child, birth in zip(children, births, strict=True)]
         outlived = [child in members and parent not in members for child, parent in pairs]
         if self._options.success == "parent" and outcome.ranking is not None:
-            place = {identity: place for place, identity in enumerate(outcome.ranking)}
+            place = dict(zip(outcome.ranking, range(len(outcome.ranking)), strict=True))
             return [place[child] < place[parent] if parent in place else child in members for child, parent in pairs]
         new = outcome.pool.values[outcome.pool.rows(children)]
         dominates = outcome.goals.dominates(new, np.array([birth.parent_values for birth in births]))

@@ -42,6 +42,7 @@ class Elli1(_Rotated):
     def space(self) -> list[Variable]:
         return [Real(-10, 10)] * self.variables
 
+    @cached_property
     def spectrum(self) -> Values:
         return _A ** np.linspace(0, 2, self.variables)
 
@@ -52,11 +53,11 @@ class Elli1(_Rotated):
 
     def evaluate(self, x: Points) -> Points:
         squares = np.square((x @ self.matrix.T, x @ self.second_matrix.T - 2))
-        return np.asarray((squares @ self.spectrum()).T / (_A**2 * self.variables))
+        return np.asarray((squares @ self.spectrum).T / (_A**2 * self.variables))
 
     def front(self, size: int) -> Points:
         """Each optimum minimises a weighted sum of the two quadratics. One basis diagonalises them both."""
-        root = np.sqrt(self.spectrum())
+        root = np.sqrt(self.spectrum)
         _, stretch, basis = np.linalg.svd(root[:, None] * (self.second_matrix @ self.matrix.T) / root)
         optimum = basis @ (root * (self.matrix @ self.second_matrix.T @ np.full(self.variables, 2.0)))
 
@@ -77,6 +78,7 @@ class Elli2(Elli1):
 class Cigtab1(Elli1):
     """Two quadratics with the same axes, one of them long and one short. The bounds only say where to start."""
 
+    @cached_property
     def spectrum(self) -> Values:
         return np.array([1.0, *[_A] * (self.variables - 2), _A**2])
 
