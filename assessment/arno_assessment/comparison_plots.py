@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from arno_assessment.arrays import Points, Values
 from arno_assessment.plots import COLORS
+from arno_assessment.volume import reference_behind
 
 _LINES = ("-", "--", ":", "-.")
 
@@ -56,8 +57,12 @@ def comparison_figure(
     convergence.set(xlabel="evaluations", ylabel=name, yscale=_scale(np.concatenate(medians)))
     convergence.locator_params(axis="x", nbins=5)
     for axes in attainment:
-        for place, runs in enumerate(fronts.values()):
-            axes.step(*(median_attainment(runs) * signs).T, where="post", linewidth=1.1, **_look(place))
+        surfaces = list(map(median_attainment, fronts.values()))
+        for place, corners in enumerate(surfaces):
+            if len(corners):  # Both ends of the staircase run on, so that a single point shows too.
+                right, top = reference_behind(np.vstack(surfaces))
+                steps = np.vstack(([corners[0, 0], top], corners, [right, corners[-1, 1]])) * signs
+                axes.step(*steps.T, where="post", linewidth=1.1, **_look(place))
         axes.set(xlabel=objectives[0], ylabel=objectives[1])
     return figure
 

@@ -38,23 +38,25 @@ def comparison_table(
     """Returns a row for each algorithm of each group. `published` is keyed by a group's label and the algorithm."""
     title, _, sign = INDICATORS[indicator]
     rows: list[list[Any]] = []
+    figures = published or {}
+    paper_columns = ["published"] * bool(figures) + ["its sd"] * any(sd is not None for _, sd in figures.values())
     bold, middle = set(), np.mean if average == "mean" else np.median
     for label, samples, (_, duels) in _compared(indicator, groups):
         best = min(samples, key=lambda name: float(middle(samples[name])))
+        beaten = {loser for (_, loser), duel in duels.items() if duel.wins}
         for name, sample in samples.items():
-            if len(samples) > 1 and not any(duels[other, name].wins for other in samples if other != name):
+            if beaten and name not in beaten:
                 bold.add((len(rows), len(label) + 2))
             deviation = float(sample.std(ddof=1)) if len(sample) > 1 and np.isfinite(sample).all() else None
-            paper = (published or {}).get((*label, name), (None, None)) if published else ()
+            paper = figures.get((*label, name), (None, None))[: len(paper_columns)]
             wins = sum(duels[name, other].wins for other in samples if other != name)
             against_best = (None, None) if name == best else duels[name, best][:2]
             ours = (len(sample), sign * float(middle(sample)) + 0.0, _rounded(deviation))
             rows.append([*label, name, *ours, *paper, wins, *map(_rounded, against_best)])
-    paper_columns = ("published", "its sd") if published else ()
     columns = [*labels, "algorithm", "runs", average, "sd", *paper_columns, "beats", "A", "p"]
     note = (
-        "Bold: no other is significantly better (Kruskal-Wallis, then Mann-Whitney with Holm's correction, at 5%). "
-        "beats: how many are significantly worse. A: the chance of beating a run of the best; p: of that pair."
+        "Bold: unbeaten where others are beaten (Kruskal-Wallis, then Mann-Whitney with Holm's correction, at 5%).\n"
+        "beats: how many are significantly worse. A: the chance that a run beats a run of the best; p: of that pair."
     )
     heading = f"{title[0].upper()}{title[1:]}, {'larger' if sign < 0 else 'smaller'} is better"
     return Table(_file_name(indicator), heading, columns, rows, note, bold)

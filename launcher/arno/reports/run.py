@@ -1,6 +1,7 @@
 """The report of one run."""
 
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -74,6 +75,9 @@ def _front(folder: Path, goals: Goals, true_front: Points | None) -> Section:
         points = np.array([[row[column] for column in columns] for row in table.rows], dtype=np.float64)
     except (ValueError, IndexError):
         raise InputError(f"{folder / files.FRONT} has been changed; 'arno resume {folder}' writes it anew") from None
+    order = [0, *columns, *(column for column in range(1, len(table.columns)) if column not in columns)]
+    header, *rows = ([row[column] for column in order] for row in (table.columns, *table.rows))
+    table = replace(table, columns=header, rows=rows)
     figure = front_figure(points, list(goals.objectives), "", true_front)
     caption = f"{len(points):,} feasible designs, of which none is better than another in every objective."
     return Section("Front", pictures=[Picture("front", figure, caption, interactive=True)], tables=[table])
