@@ -11,7 +11,7 @@ from typing import Any, Protocol, Self
 from arno import folder as files
 from arno.files.tables import write_table
 from arno.progress import Progress
-from arno.result import Result, Table, front_rows, tabulate
+from arno.result import Designs, Result, front_rows, tabulate
 from arno.settings import Job, Settings
 from arno.stall import Stall
 from arno_protocol.arrays import Points
@@ -54,7 +54,7 @@ def title(settings: Settings, selector: str) -> str:
     return f"{method} on {files.short_name(settings.problem)}" if settings.problem else method
 
 
-def save_front(folder: Path, front: Table, nearest: Table) -> None:
+def save_front(folder: Path, front: Designs, nearest: Designs) -> None:
     """Writes front.csv and, while it is empty, the least violating candidates beside it."""
     write_table(folder / files.FRONT, front.columns, front.rows)
     if nearest.rows:

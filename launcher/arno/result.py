@@ -19,15 +19,15 @@ _LEAST_VIOLATING = 10
 
 
 @dataclass(frozen=True)
-class Table:
-    """Designs under the user's names: `id`, the variables, the objectives, the constraints."""
+class Designs:
+    """Rows under the user's names: `id`, the variables, the objectives, the constraints."""
 
     columns: list[str]
     rows: list[list[Any]]
     variables: int
     """How many columns hold variables."""
 
-    def designs(self) -> list[dict[str, Any]]:
+    def by_name(self) -> list[dict[str, Any]]:
         """Returns each row by name."""
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
 
@@ -42,7 +42,7 @@ def front_rows(values: Points, goals: Goals) -> NDArray[np.intp]:
 
 def tabulate(
     found: Candidates, space: Space, goals: Goals, solutions: Mapping[int, Mapping[str, Any]] | None = None
-) -> tuple[Table, Table]:
+) -> tuple[Designs, Designs]:
     """Returns the front and, if that is empty, the least violating. A foreign variator's variables are `solutions`."""
     by_id = np.argsort(found.ids)
     if len(space):  # A copy of a design is no news.
@@ -56,12 +56,12 @@ def tabulate(
     # Of a foreign variator's constraints only the violation is known, and on the front that is 0.
     shown = len(goals.objectives) if len(front) and not len(space) else len(goals.names)
 
-    def table(rows: Sequence[int]) -> Table:
+    def table(rows: Sequence[int]) -> Designs:
         listed = []
         for row in rows:
             variables = {**space.values(found.x[row]), **(solutions or {}).get(found.ids[row], {})}
             listed.append([found.ids[row], *map(variables.get, names), *found.values[row, :shown].tolist()])
-        return Table(["id", *names, *goals.names[:shown]], listed, len(names))
+        return Designs(["id", *names, *goals.names[:shown]], listed, len(names))
 
     return table(front.tolist()), table(nearest.tolist())
 
@@ -81,8 +81,8 @@ class Result:
     seconds: float
     folder: Path | None
     # The other fields are internal.
-    front: Table
-    nearest: Table
+    front: Designs
+    nearest: Designs
     goals: Goals
     title: str
     benchmark: Benchmark | None = None
@@ -95,12 +95,12 @@ class Result:
     @property
     def designs(self) -> list[dict[str, Any]]:
         """The front as the rows of front.csv, by name."""
-        return self.front.designs()
+        return self.front.by_name()
 
     @property
     def least_violating(self) -> list[dict[str, Any]]:
         """If no design is feasible, those that come nearest."""
-        return self.nearest.designs()
+        return self.nearest.by_name()
 
     @property
     def variables(self) -> NDArray[Any]:

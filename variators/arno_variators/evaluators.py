@@ -15,7 +15,7 @@ from arno_protocol.arrays import Points
 from arno_protocol.errors import ArnoError
 from arno_variators.journal import Journal
 from arno_variators.records import Evaluated, Failure
-from arno_variators.simulators.simulator import Attempt, Trial
+from arno_variators.simulators.simulator import Attempt, Task
 from arno_variators.space import Space
 
 
@@ -47,12 +47,12 @@ def _evaluated(identity: int, x: Points, attempt: Attempt) -> Evaluated:
 
 
 class LocalEvaluator(Evaluator):
-    """Evaluates in this process: whole batches with `vectorized`, and single points with `trial`."""
+    """Evaluates in this process: whole batches with `vectorized`, and single points with `task`."""
 
     def __init__(
-        self, journal: Journal, space: Space, trial: Trial, vectorized: Callable[[Points], Points] | None = None
+        self, journal: Journal, space: Space, task: Task, vectorized: Callable[[Points], Points] | None = None
     ) -> None:
-        self._journal, self._space, self._trial, self._vectorized = journal, space, trial, vectorized
+        self._journal, self._space, self._task, self._vectorized = journal, space, task, vectorized
         self._done: list[Evaluated] = []
         self._watched = time.monotonic()
 
@@ -65,7 +65,7 @@ class LocalEvaluator(Evaluator):
         if self._vectorized and self._evaluate_batch(self._vectorized, ids, x):
             return
         for row in range(len(ids)):
-            self._keep(_evaluated(ids[row], x[row : row + 1], self._trial(ids[row], self._space.values(x[row]))))
+            self._keep(_evaluated(ids[row], x[row : row + 1], self._task(ids[row], self._space.values(x[row]))))
 
     def _evaluate_batch(self, vectorized: Callable[[Points], Points], ids: list[int], x: Points) -> bool:
         """Returns False if the call raised. Evaluated alone, each point then shows whether it is to blame."""
@@ -82,7 +82,7 @@ class LocalEvaluator(Evaluator):
         if good.any():
             self._keep(Evaluated(np.array(ids)[good].tolist(), x[good], values[good], None, seconds))
         for row in np.flatnonzero(~good).tolist():
-            attempt = self._trial.judge(values[row], ids[row], self._space.values(x[row]))
+            attempt = self._task.judge(values[row], ids[row], self._space.values(x[row]))
             self._keep(_evaluated(ids[row], x[row : row + 1], attempt))
         return True
 
@@ -102,9 +102,9 @@ class WorkerEvaluator(Evaluator):
     """Evaluates on an executor, with at most `workers()` candidates under way."""
 
     def __init__(
-        self, journal: Journal, space: Space, trial: Trial, executor: Executor, workers: Callable[[], int]
+        self, journal: Journal, space: Space, task: Task, executor: Executor, workers: Callable[[], int]
     ) -> None:
-        self._journal, self._space, self._trial = journal, space, trial
+        self._journal, self._space, self._task = journal, space, task
         self._executor, self._workers = executor, workers
         self._under_way: set[Future[Attempt]] = set()
         self._done: queue.SimpleQueue[Evaluated | Exception] = queue.SimpleQueue()
@@ -117,7 +117,7 @@ class WorkerEvaluator(Evaluator):
     def submit(self, ids: list[int], x: Points) -> None:
         for row, identity in enumerate(ids):
             try:
-                future = self._executor.submit(self._trial, identity, self._space.values(x[row]))
+                future = self._executor.submit(self._task, identity, self._space.values(x[row]))
             except Exception as error:
                 raise ArnoError(f"the executor takes no more work: {error}") from error
             self.busy += 1

@@ -17,7 +17,7 @@ from arno_variators.evaluators import Evaluator, LocalEvaluator, WorkerEvaluator
 from arno_variators.journal import Journal
 from arno_variators.problem import Problem
 from arno_variators.problems.benchmark import Benchmark
-from arno_variators.simulators.simulator import Failed, Point, Simulator, Trial, read_answer
+from arno_variators.simulators.simulator import Failed, Point, Simulator, Task, read_answer
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,8 @@ def start_workers(
     space, names = problem.space, problem.goals.names
     retries = problem.retries if retries is None else retries
     if problem.benchmark:
-        trial = Trial(_OnePoint(problem.benchmark), names, 0)
-        yield Workers(partial(LocalEvaluator, space=space, trial=trial, vectorized=problem.benchmark.evaluate))
+        task = Task(_OnePoint(problem.benchmark), names, 0)
+        yield Workers(partial(LocalEvaluator, space=space, task=task, vectorized=problem.benchmark.evaluate))
         return
     from concurrent.futures import ThreadPoolExecutor
 
@@ -51,10 +51,10 @@ def start_workers(
 
     own_pool = executor is None and dask is None
     simulator = _simulator(problem, workdirs, isolated=problem.timeout is not None or (own_pool and (count or 1) > 1))
-    trial = Trial(simulator, names, retries)
+    task = Task(simulator, names, retries)
     if own_pool and isinstance(simulator, Function):
         vectorized = partial(simulator.batch, space, names) if problem.vectorized else None
-        yield Workers(partial(LocalEvaluator, space=space, trial=trial, vectorized=vectorized))
+        yield Workers(partial(LocalEvaluator, space=space, task=task, vectorized=vectorized))
         return
     with ExitStack() as stack:
         size = count or (1 if own_pool else getattr(executor, "_max_workers", system.cores()))
@@ -67,7 +67,7 @@ def start_workers(
         stack.callback(simulator.close)
         if own_pool:
             simulator.check()
-        yield Workers(partial(WorkerEvaluator, space=space, trial=trial, executor=executor, workers=threads), threads)
+        yield Workers(partial(WorkerEvaluator, space=space, task=task, executor=executor, workers=threads), threads)
 
 
 def _simulator(problem: Problem, workdirs: Path | None, *, isolated: bool) -> Simulator:

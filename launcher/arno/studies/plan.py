@@ -34,7 +34,7 @@ class Trial(NamedTuple):
         return sorted({*self.checkpoints, *(-(-self.checkpoints[-1] * tenth // 10) for tenth in range(1, 11))})
 
 
-class Figure(NamedTuple):
+class PublishedValue(NamedTuple):
     """A published value."""
 
     indicator: str
@@ -73,7 +73,7 @@ class Plan:
     trials: list[Trial]
     description: str = ""
     average: str = "median"
-    published: list[Figure] = field(default_factory=list)
+    published: list[PublishedValue] = field(default_factory=list)
     claims: list[Claim] = field(default_factory=list)
 
     def save(self, folder: Path) -> None:
@@ -91,7 +91,7 @@ class Plan:
             parts = {
                 "problems": {name: Measuring(**entry) for name, entry in record["problems"].items()},
                 "trials": [Trial(*entry) for entry in record["trials"]],
-                "published": [Figure(*entry) for entry in record["published"]],
+                "published": [PublishedValue(*entry) for entry in record["published"]],
                 "claims": [Claim(**entry) for entry in record["claims"]],
             }
             return cls(**record | parts)

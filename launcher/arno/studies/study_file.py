@@ -8,7 +8,7 @@ from arno.files.tables import Numbers, find_columns, find_header
 from arno.files.text import read_text
 from arno.files.toml import Keys, reading
 from arno.studies.entries import METHOD_KEYS, PROBLEM_KEYS, ProblemEntry, matching, named_entries, other_names
-from arno.studies.plan import Claim, Figure, Plan, Trial
+from arno.studies.plan import Claim, Plan, PublishedValue, Trial
 from arno.yardsticks import indicator_names
 from arno_protocol.errors import InputError, about, quote, unknown
 from arno_protocol.options import join_spec, split_spec
@@ -124,7 +124,9 @@ def _claim(number: int, given: object, problems: Mapping[str, ProblemEntry], met
         )
 
 
-def _read_published(path: Path, problems: Mapping[str, ProblemEntry], methods: Mapping[str, Keys]) -> list[Figure]:
+def _read_published(
+    path: Path, problems: Mapping[str, ProblemEntry], methods: Mapping[str, Keys]
+) -> list[PublishedValue]:
     text, figures, required = read_text(path), [], ["problem", "algorithm", "indicator", "value"]
     with about(str(path)):
         delimiter, header, rows = find_header(text, required)
@@ -138,7 +140,9 @@ def _read_published(path: Path, problems: Mapping[str, ProblemEntry], methods: M
                 )
                 (indicator,), value = indicator_names([entry["indicator"]]), numbers.read(entry["value"])
                 figures += [
-                    Figure(indicator, name, _checkpoint(problems[name], evaluations), algorithm, value, deviation)
+                    PublishedValue(
+                        indicator, name, _checkpoint(problems[name], evaluations), algorithm, value, deviation
+                    )
                     for name in _names([entry["problem"]], "problem", problems)
                     for algorithm in _names([entry["algorithm"]], "algorithm", methods)
                 ]

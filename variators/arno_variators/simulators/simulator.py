@@ -49,8 +49,8 @@ class Attempt(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Trial:
-    """The task that a worker gets."""
+class Task:
+    """What a worker is given to do with each point."""
 
     simulator: Simulator
     names: list[str]
@@ -71,7 +71,7 @@ class Trial:
             return Attempt(read_answer(answer, self.names), None, 0.0)
         except Failed as failed:
             if self.retries:
-                return Trial(self.simulator, self.names, self.retries - 1)(identity, point)
+                return Task(self.simulator, self.names, self.retries - 1)(identity, point)
             return Attempt(None, failed.failure, 0.0)
 
 

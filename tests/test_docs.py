@@ -1,0 +1,70 @@
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from processes import ROOT, rows
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def follow(page, cli):
+    """Saves each block that names its file, runs the `arno` commands, and then the Python as one script."""
+    script = ""
+    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.M | re.S):
+        if name := re.match(r"# (\w+\.\w+)\n", block):
+            Path(name[1]).write_text(block, encoding="utf-8")
+        elif language == "python":
+            script += block
+        elif language == "sh":
+            for line in block.splitlines():
+                if line.startswith("arno "):
+                    cli(*shlex.split(line, comments=True)[1:])
+    return subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True).stdout
+
+
+def test_the_guide_leads_from_a_simulator_to_a_front(cli):
+    follow("docs/simulator.md", cli)
+    assert len(rows("all.csv")) == 140
+    assert all(float(design["stress"]) <= 250 for design in rows("bracket/front.csv"))
+    assert len(rows("second/front.csv")) > 1
+
+
+def test_the_python_page_runs(cli):
+    assert "1 the sample cracked" in follow("docs/python.md", cli)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("page", "made"), [("docs/studies.md", "tuned/settings.csv"), ("README.md", "first/front.csv")]
+)
+def test_the_other_commands_run(cli, page, made):
+    follow(page, cli)
+    assert rows(made)
+
+
+def test_the_parts_of_the_architecture_page_work_together(monkeypatch):
+    import arno
+    from arno_selectors import SELECTORS
+    from arno_variators import PROBLEMS, VARIATORS
+
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/architecture.md").read_text(encoding="utf-8"), re.S)
+    Path("parts.py").write_text("".join(blocks))
+    monkeypatch.syspath_prepend(Path.cwd())
+    for registry, name in ((SELECTORS, "Count"), (VARIATORS, "Jitter"), (PROBLEMS, "Parabolas")):
+        monkeypatch.setitem(registry._built_in, "new", f"parts:{name}")
+    result = arno.optimize("new", selector="new", variator="new", evaluations=2000, seed=1, transport="inline")
+    assert -0.05 < result.variables.min() < result.variables.max() < 1.05
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_each_link_leads_to_a_file_and_a_heading(page):
+    for file, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if heading:
+            titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+            assert heading in [re.sub(r"[^\w-]", "", title.lower().replace(" ", "-")) for title in titles]
