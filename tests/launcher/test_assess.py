@@ -1,13 +1,18 @@
 import json
 import math
+from contextlib import suppress
 from pathlib import Path
 
 import moocore
+import numpy as np
 import pytest
 from click.testing import CliRunner
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import arno
 from arno.cli import arno as command
+from arno.files.fronts import read_fronts
 from processes import write
 
 STAIRS = "1 3\n2 2\n3 1\n"
@@ -34,7 +39,7 @@ def test_json_and_the_table_name_each_file_and_set(cli):
         "1,3\n\n2,2\n3,1",
         "\ufeffResults of Monday;\r\n\r\nCost;Weight\r\n1,0;3\r\n;\r\n2;2,0\r\n3;1\r\n",
         "sep=;\ncost;weight\n1;3\n2;2\n3;1\n",
-        'design,"cost, EUR",weight\nA,"1",3\nB,2,2\nC,3,1\n',
+        'design,"cost, EUR",weight\n3rd try,"1",3\nB,2,2\nC,3,1\n',
         ",cost,weight\n0,1,3\n1,2,2\n2,3,1\n",
         "id,x1,F1,F2\n7,0.5,1,3\n8,0.5,2,2\n9,0.5,3,1\n",
         "cost\tweight\n1\t3\n\t\n2\t2\n3\t1\n",
@@ -133,3 +138,16 @@ def test_files_are_compared_as_algorithms(cli):
 def test_what_cannot_be_measured_is_refused(refusal, text, words, cause):
     write("front", text)
     assert cause in refusal("assess", "front", *words.split())
+
+
+PIECES = ["1", "2,5", "-3e2", "f1", "run", "x", '"', "#", "//", "# Objectives = 2", "# Variables = 1", *" ,;\t\n\n\n"]
+
+
+@settings(max_examples=300)
+@given(st.lists(st.sampled_from(PIECES), max_size=25).map("".join), st.sampled_from([(), ("1",), ("f1", "2")]))
+def test_any_text_is_read_as_finite_points_or_refused(text, columns):
+    Path("front").write_text(text)
+    with suppress(arno.InputError):
+        fronts = read_fronts(Path("front"), columns)
+        assert fronts.sets
+        assert all(points.shape[1] == len(fronts.names) > 0 and np.isfinite(points).all() for points in fronts.sets)

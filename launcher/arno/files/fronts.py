@@ -146,12 +146,14 @@ def _pick(header: list[str], rows: list[Row], columns: Sequence[str], width: int
         return numbered
     if header and header[0] == "id" and width > 3:
         raise InputError("say with --objectives which columns are objectives; there is no run.json beside it to tell")
-    ignored = ("", "id", *_SET_COLUMNS)
-    picked = [
-        at
-        for at in range(width)
-        if not (header and folded(header[at]) in ignored) and any(re.match(r"\W*\d", row.cells[at]) for row in rows)
-    ]
+
+    def is_objective(at: int) -> bool:
+        """Numbers that all have units or thousands marks count too, so that they are refused rather than left out."""
+        cells = [row.cells[at] for row in rows]
+        is_numeric = any(map(looks_numeric, cells)) or all(re.match(r"\W*\d", cell) for cell in cells)
+        return is_numeric and not (header and folded(header[at]) in ("", "id", *_SET_COLUMNS))
+
+    picked = list(filter(is_objective, range(width)))
     if not picked:
         raise InputError("no column holds objectives; name them with --objectives")
     return picked
