@@ -105,7 +105,6 @@ def cholesky() -> None:
 
 def hoy() -> None:
     from arno_assessment.hoy import hoy_hypervolume
-
     from arno_assessment.volume import hypervolume
 
     def rows() -> Iterator[list[str]]:

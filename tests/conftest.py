@@ -3,9 +3,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
+from arno_selectors.contributions import _elimination_order_2d
+from arno_selectors.coverage import coverage
 from processes import ARNO
 
 settings.register_profile(
@@ -19,6 +22,13 @@ def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
     if os.environ.get("CI") and reporter and reporter.stats.get("skipped"):
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _with_compiled_kernels():
+    """Otherwise the notice of a compilation would land in the output of whichever test needs a kernel first."""
+    coverage(np.ones((1, 4)), np.zeros(4), np.full(4, 2.0))
+    _elimination_order_2d(np.eye(2), np.full(2, 2.0), False, often=True)
 
 
 @pytest.fixture(autouse=True)

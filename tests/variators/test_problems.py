@@ -174,7 +174,7 @@ def optimal_points(name, problem, position):
         return np.column_stack((head, np.full((count, problem.l), 0.35))) * 2 * np.arange(1, n + 1)
     if name.startswith("ihr"):
         return (2 * position - 1) * problem.y_max * problem.matrix[0]
-    first, second = (matrix.T * problem.spectrum() @ matrix for matrix in (problem.matrix, problem.second_matrix))
+    first, second = (matrix.T * problem.spectrum @ matrix for matrix in (problem.matrix, problem.second_matrix))
     target = second @ problem.second_matrix.T @ np.full(n, 2.0)
     return np.array([np.linalg.solve(first * ratio + second, target) for ratio in 10 ** (24 * position[:, 0] - 12)])
 
