@@ -117,7 +117,7 @@ def hoy() -> None:
             default = min(repeat(lambda f=fronts[-1], m=m: hypervolume(f, np.full(m, 1.1)), number=1, repeat=3))
             yield [
                 str(m),
-                *(f"{t * 1000:.3g} ms" for t in times),
+                *(f"{t * 1000:,.1f} ms" for t in times),
                 exponent(ns, times),
                 str(m / 2),
                 f"{default * 1000:.2g} ms",

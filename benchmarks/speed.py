@@ -134,7 +134,7 @@ def serve_echo(endpoint: str) -> None:
 def our_trip(_: int) -> Timing:
     endpoint = f"ipc://{SCRATCH.name}/idle"
     (server := multiprocessing.get_context("fork").Process(target=serve_idle, args=(endpoint,))).start()
-    with connected(endpoint, lambda: None) as link:
+    with connected(endpoint, lambda: None, partner=server.pid) as link:
         link.ask(Hello(3, 100).message())
         began = time.perf_counter()
         for number in range(TRIPS):

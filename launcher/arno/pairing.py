@@ -35,7 +35,7 @@ def selector_link(
         else:
             process = stack.enter_context(started or SelectorProcess())
             process.become(str(settings.selector))
-            yield stack.enter_context(connected(process.endpoint, process.watch))
+            yield stack.enter_context(connected(process.endpoint, process.watch, partner=process.id))
 
 
 class TimedLink(Link):

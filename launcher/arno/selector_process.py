@@ -24,6 +24,7 @@ class SelectorProcess:
             bufsize=0,
             **system.OWN_GROUP,
         )
+        self.id = self._process.pid
 
     def __enter__(self) -> Self:
         return self

@@ -1,23 +1,19 @@
 """The `zmq` transport: the selector's loop and the variator's link."""
 
-import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 import zmq
 
-from arno_protocol import system
 from arno_protocol.endpoints import check_endpoint, claimed
 from arno_protocol.errors import ArnoError, InputError, ProtocolError
 from arno_protocol.keys import Keys, admitting
 from arno_protocol.links import Link
 from arno_protocol.requests import Responder
+from arno_protocol.shared_core import SharedCore
 from arno_protocol.wire import MAX_BYTES, Message, decode, encode
 
 _WATCH_MS = 100
-_BRISK_SECONDS = 0.001
-_HANDOVER_SECONDS = 80e-6
-"""If yielding takes longer than this, more than ZeroMQ's own thread has run meanwhile."""
 
 
 @contextmanager
@@ -36,45 +32,19 @@ def _socket(kind: int, endpoint: str) -> Iterator["zmq.Socket[bytes]"]:
         context.term()
 
 
-class _Inbox:
-    """Receives messages. While they come in quick succession, it looks for the next one instead of going to sleep.
-
-    Waking a sleeping core can take longer than a steady-state step. Looking pays only on a core that nobody else
-    wants, so it pauses when somebody does.
-    """
-
-    def __init__(self, socket: "zmq.Socket[bytes]", watch: Callable[[], None]) -> None:
-        self._socket, self._watch, self._poll = socket, watch, [(socket, int(zmq.POLLIN))]
-        self._waited, self._pause, self._contested = 1.0, 0, 0.0
-
-    def _look(self, began: float) -> None:
-        now, longest = began, 0.0
-        while not zmq.zmq_poll(self._poll, 0) and now < began + _BRISK_SECONDS:
-            system.yield_core()
-            before, now = now, time.perf_counter()
-            longest = max(longest, now - before)
-        self._contested = 0.9 * self._contested + 0.1 * (longest > _HANDOVER_SECONDS)
-        if self._contested > 0.7:
-            self._pause, self._contested = 200, 0.0
-
-    def receive(self) -> Message:
-        """Returns the next message. Ten times a second without one, `watch` is called."""
-        began = time.perf_counter()
-        self._pause -= 1
-        if self._waited < _BRISK_SECONDS and self._pause < 0:
-            self._look(began)
-        while True:
-            try:
-                frame = self._socket.recv(copy=False)
-                break
-            except zmq.Again:
-                self._watch()
-        self._waited = time.perf_counter() - began
-        if frame.more:
-            while self._socket.recv(copy=False).more:
-                pass
-            raise ProtocolError("malformed", "a message must be one frame, not several")
-        return decode(frame.bytes)
+def _receive(socket: "zmq.Socket[bytes]", watch: Callable[[], None]) -> Message:
+    """Returns the next message. Ten times a second without one, `watch` is called."""
+    while True:
+        try:
+            frame = socket.recv(copy=False)
+            break
+        except zmq.Again:
+            watch()
+    if frame.more:
+        while socket.recv(copy=False).more:
+            pass
+        raise ProtocolError("malformed", "a message must be one frame, not several")
+    return decode(frame.bytes)
 
 
 @contextmanager
@@ -93,10 +63,9 @@ def bound(endpoint: str, keys: Keys | None = None) -> Iterator["zmq.Socket[bytes
 
 def serve(socket: "zmq.Socket[bytes]", responder: Responder, watch: Callable[[], None] = lambda: None) -> None:
     """Answers requests until `bye`. While none comes, `watch` is called ten times a second, and may raise."""
-    inbox = _Inbox(socket, watch)
     while not responder.finished:
         try:
-            request = inbox.receive()
+            request = _receive(socket, watch)
         except ProtocolError as error:
             reply = responder.refuse(error)
         else:
@@ -108,14 +77,15 @@ def serve(socket: "zmq.Socket[bytes]", responder: Responder, watch: Callable[[],
 class SocketLink(Link):
     """A link over ZeroMQ."""
 
-    def __init__(self, socket: "zmq.Socket[bytes]", watch: Callable[[], None]) -> None:
-        self._socket, self._watch, self._inbox = socket, watch, _Inbox(socket, watch)
+    def __init__(self, socket: "zmq.Socket[bytes]", watch: Callable[[], None], core: SharedCore | None) -> None:
+        self._socket, self._watch, self._core = socket, watch, core
 
     def watch(self) -> None:
         self._watch()
 
     def exchange(self, request: Message) -> Message:
-        return self.exchange_frame(encode(request))
+        frame = encode(request)
+        return self._core.during(self.exchange_frame, frame) if self._core else self.exchange_frame(frame)
 
     def exchange_frame(self, frame: bytes) -> Message:
         """Sends any bytes, and returns the reply."""
@@ -123,15 +93,21 @@ class SocketLink(Link):
             raise ArnoError(f"a message of {len(frame):,} bytes is above the limit of {MAX_BYTES:,}")
         self._socket.send(frame)
         try:
-            return self._inbox.receive()
+            return _receive(self._socket, self._watch)
         except ProtocolError as error:
             raise ProtocolError("reply", f"the selector broke the rule 'reply': {error}") from None
 
 
 @contextmanager
-def connected(endpoint: str, watch: Callable[[], None] | None = None, keys: Keys | None = None) -> Iterator[SocketLink]:
-    """Yields a link to the selector at an endpoint. Without `watch`, the connection itself is watched."""
+def connected(
+    endpoint: str, watch: Callable[[], None] | None = None, keys: Keys | None = None, partner: int | None = None
+) -> Iterator[SocketLink]:
+    """Yields a link to the selector at an endpoint. Without `watch`, the connection itself is watched.
+
+    `partner` is the id of the selector's process, if that may be made to share the caller's core.
+    """
     endpoint = check_endpoint(endpoint, has_keys=keys is not None)
+    core = SharedCore(partner) if partner else None
     with _socket(zmq.REQ, endpoint) as socket, ExitStack() as guards:
         if keys:
             socket.curve_publickey, socket.curve_secretkey, socket.curve_serverkey = keys.public, keys.secret, keys.peer
@@ -144,7 +120,7 @@ def connected(endpoint: str, watch: Callable[[], None] | None = None, keys: Keys
             socket.connect(endpoint)
         except zmq.ZMQError as error:
             raise InputError(f"cannot connect to {endpoint}: {zmq.strerror(error.errno or 0)}") from None
-        yield SocketLink(socket, watch)
+        yield SocketLink(socket, watch, core)
 
 
 @contextmanager

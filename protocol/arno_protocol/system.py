@@ -1,4 +1,4 @@
-"""All that POSIX and Windows do differently, side by side."""
+"""All that Linux, other POSIX systems and Windows do differently, side by side."""
 
 import os
 import shlex
@@ -6,8 +6,8 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +17,6 @@ if sys.platform == "win32":
     HAS_IPC = False
     STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGBREAK)
     OWN_GROUP: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
-
-    def yield_core() -> None:
-        """Lets any other thread that is ready run first."""
-        time.sleep(0)
 
     def _kill_group(leader: int) -> None:
         """Windows cannot signal a group; there `kill_tree` relies on the tree alone."""
@@ -43,8 +39,6 @@ else:
     STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
     OWN_GROUP: dict[str, Any] = {"start_new_session": True}
 
-    yield_core = os.sched_yield
-
     def _kill_group(leader: int) -> None:
         os.killpg(leader, signal.SIGKILL)
 
@@ -59,6 +53,56 @@ else:
         """Tells whether a server accepts connections on a socket file."""
         with socket.socket(socket.AF_UNIX) as probe:
             return probe.connect_ex(str(path)) == 0
+
+
+if sys.platform == "linux":
+
+    def allowed_cores() -> set[int]:
+        """Returns the cores that the calling thread may use."""
+        return os.sched_getaffinity(0)
+
+    def current_core() -> int:
+        """Returns the core that runs the calling thread."""
+        return int(_libc().sched_getcpu())
+
+    def threads(process: int | str, named: str = "") -> set[int]:
+        """Returns those threads of a process, or of "self", whose names begin so."""
+        found = set()
+        for name in Path(f"/proc/{process}/task").glob("*/comm"):
+            with suppress(OSError):
+                if name.read_text(errors="replace").startswith(named):
+                    found.add(int(name.parent.name))
+        return found
+
+    def confine(thread: int, cores: set[int], *, polite: bool = False) -> None:
+        """Keeps a thread, or 0 for the caller, on these cores if it can. A polite one interrupts nobody on waking."""
+        with suppress(OSError):
+            os.sched_setaffinity(thread, cores)
+            if polite:
+                os.sched_setscheduler(thread, os.SCHED_BATCH, os.sched_param(0))
+
+    @cache
+    def _libc() -> Any:
+        import ctypes
+
+        return ctypes.PyDLL(None)
+
+else:
+
+    def allowed_cores() -> set[int]:
+        """Returns all cores."""
+        return set(range(os.cpu_count() or 1))
+
+    def current_core() -> int:
+        """Only Linux tells."""
+        return 0
+
+    def threads(process: int | str, named: str = "") -> set[int]:
+        """Only Linux tells."""
+        return set()
+
+    def confine(thread: int, cores: set[int], *, polite: bool = False) -> None:
+        """Leaves the thread where the system puts it."""
 
 
 def try_lock(descriptor: int) -> bool:
@@ -94,4 +138,4 @@ def describe_exit(status: int) -> str:
 
 def cores() -> int:
     """Returns how many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return len(allowed_cores())
