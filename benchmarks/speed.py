@@ -19,7 +19,7 @@ import zmq
 import arno
 import peers
 from arno_protocol.requests import Hello, Responder, Select
-from arno_protocol.sockets import bound, connected, serve
+from arno_protocol.transport.sockets import bound, connected, serve
 from arno_protocol.wire import Message
 from arno_selectors.session import Session
 from measure import ARNO, cost, print_table

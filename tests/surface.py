@@ -8,7 +8,7 @@ import click
 
 from arno.algorithms import ALGORITHMS
 from arno.cli import arno as arno_command
-from arno_protocol.options import options_of
+from arno_protocol.support.options import options_of
 from arno_selectors import SELECTORS
 from arno_variators import PROBLEMS, VARIATORS
 

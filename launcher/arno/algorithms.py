@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from arno.settings import DEFAULT_EVALUATIONS, DEFAULT_POPULATION, Settings
 from arno_protocol.errors import InputError, unknown
-from arno_protocol.options import join_spec, options_of, split_spec
+from arno_protocol.support.options import join_spec, options_of, split_spec
 from arno_selectors import SELECTORS
 from arno_variators import VARIATORS
 from arno_variators.problem import Problem

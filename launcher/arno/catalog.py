@@ -8,7 +8,7 @@ from arno.algorithms import ALGORITHMS
 from arno.pisa.module import MODULES
 from arno.studies import bundled
 from arno_protocol.errors import InputError, unknown
-from arno_protocol.options import Option, Registry, options_of, spell
+from arno_protocol.support.options import Option, Registry, options_of, spell
 from arno_selectors import SELECTORS, Selector
 from arno_variators import PROBLEMS, VARIATORS
 

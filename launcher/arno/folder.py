@@ -13,8 +13,8 @@ from typing import Any
 
 from arno.files.text import write_atomically
 from arno.settings import Settings
-from arno_protocol import system
 from arno_protocol.errors import InputError
+from arno_protocol.support import system
 
 FORMAT = 1
 RECORD, JOURNAL, FRONT, LEAST_VIOLATING = "run.json", "journal.msgpack", "front.csv", "least-violating.csv"

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Self
 
 from arno.settings import Settings
-from arno_protocol.children import Child, command_words, janitor
-from arno_protocol.endpoints import private_endpoint
 from arno_protocol.errors import ArnoError
+from arno_protocol.support.children import Child, command_words, janitor
+from arno_protocol.transport.endpoints import private_endpoint
 
 _FIRST_WORD_SECONDS = 20
 _NOTED_SECONDS = 60

@@ -56,7 +56,7 @@ def _watch_lifeline(stop: Callable[[], None], patience: float) -> None:
 
 def _selector() -> int:
     start_quickly()
-    from arno_protocol.sockets import bound, serve
+    from arno_protocol.transport.sockets import bound, serve
     from arno_selectors.session import Session
 
     folder = sys.argv[2]

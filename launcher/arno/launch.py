@@ -12,9 +12,9 @@ from arno.exits import INTERRUPTED, interrupt_once, on_stop_signals
 from arno.half import start_quickly
 from arno.selector_process import SelectorProcess
 from arno.settings import Job
-from arno_protocol import system
-from arno_protocol.children import python_module
 from arno_protocol.errors import ArnoError
+from arno_protocol.support import system
+from arno_protocol.support.children import python_module
 
 
 def launch(job: Job) -> int:

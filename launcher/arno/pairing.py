@@ -7,10 +7,10 @@ from pathlib import Path
 from arno.foreign import ForeignProgram
 from arno.selector_process import SelectorProcess
 from arno.settings import Settings
-from arno_protocol.keys import Keys
 from arno_protocol.links import InlineLink, Link
 from arno_protocol.replies import CheckedLink
-from arno_protocol.sockets import connected
+from arno_protocol.transport.keys import Keys
+from arno_protocol.transport.sockets import connected
 from arno_protocol.wire import Message
 
 

@@ -18,7 +18,7 @@ from arno_protocol.errors import ArnoError, InputError, ProtocolError
 from arno_protocol.links import Link
 from arno_protocol.replies import REPLY_RULES
 from arno_protocol.requests import Hello, Responder, Select
-from arno_protocol.sockets import bound, serve
+from arno_protocol.transport.sockets import bound, serve
 from arno_protocol.wire import Message
 from arno_selectors import SELECTORS
 from arno_variators import records

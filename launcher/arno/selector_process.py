@@ -5,10 +5,10 @@ import subprocess
 from contextlib import ExitStack, suppress
 from typing import Self
 
-from arno_protocol import system
-from arno_protocol.children import python_module
-from arno_protocol.endpoints import private_endpoint
 from arno_protocol.errors import ArnoError
+from arno_protocol.support import system
+from arno_protocol.support.children import python_module
+from arno_protocol.transport.endpoints import private_endpoint
 
 
 class SelectorProcess:

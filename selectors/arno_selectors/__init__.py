@@ -1,6 +1,6 @@
 """Selectors: they see only objective vectors, and say who survives. `__all__` is what a plug-in may use."""
 
-from arno_protocol.options import Registry, option
+from arno_protocol.support.options import Registry, option
 from arno_selectors.selector import Selector
 
 __all__ = ["Selector", "option"]

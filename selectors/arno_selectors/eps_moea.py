@@ -7,7 +7,7 @@ from operator import le, mul
 import numpy as np
 
 from arno_protocol.arrays import Indices, Points, Values
-from arno_protocol.options import option
+from arno_protocol.support.options import option
 from arno_selectors.ranking import compare, is_copy, pareto_rank
 from arno_selectors.selector import Run, Selector, Survival
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.errors import ArnoError
-from arno_protocol.pisa import Config, Files, State
-from arno_protocol.pisa_module import Module
+from arno_protocol.pisa.files import Config, Files, State
+from arno_protocol.pisa.module import Module
 from arno_selectors.ranking import pareto_rank
 from arno_selectors.selector import Run, Selector, Survival
 

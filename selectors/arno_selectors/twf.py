@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from arno_protocol.arrays import Indices, Points, Values
-from arno_protocol.options import option
-from arno_protocol.simplex import directions
+from arno_protocol.support.options import option
+from arno_protocol.support.simplex import directions
 from arno_selectors.contributions import contributions_for
 from arno_selectors.ranking import crowding_distance, is_copy, pareto_rank
 from arno_selectors.selector import Run, Selector, Survival

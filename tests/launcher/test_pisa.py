@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 import arno
 from arno.pisa.parameters import with_original_options
 from arno.pisa.selector import stand_in
-from arno_protocol import pisa
 from arno_protocol.errors import ArnoError
+from arno_protocol.pisa import files as pisa
 from arno_selectors import SELECTORS
 from arno_selectors.pisa import FileSurvival
 from arno_selectors.selector import Run
@@ -157,7 +157,7 @@ def module(name, script):
 STRICT = """exec python -c '
 import sys
 from arno.cli import main
-from arno_protocol.pisa import Files
+from arno_protocol.pisa.files import Files
 
 def read(files, name, dim, state, plain=Files.read_individuals):
     ids, rows = plain(files, name, dim, state)

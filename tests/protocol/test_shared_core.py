@@ -5,7 +5,7 @@ import time
 import pytest
 
 import arno
-from arno_protocol.shared_core import SharedCore
+from arno_protocol.transport.shared_core import SharedCore
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux confines threads")
 

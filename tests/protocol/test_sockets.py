@@ -7,8 +7,8 @@ import pytest
 import zmq
 from zmq.auth import load_certificate
 
-from arno_protocol.endpoints import check_endpoint
 from arno_protocol.errors import InputError
+from arno_protocol.transport.endpoints import check_endpoint
 from arno_protocol.wire import MAX_BYTES
 from processes import record, rows, wait_for
 

@@ -1,6 +1,6 @@
 """Variators: they own the problem, make candidates and evaluate them. `__all__` is what a plug-in may use."""
 
-from arno_protocol.options import Registry, option
+from arno_protocol.support.options import Registry, option
 from arno_variators.operators.variator import Brood, Variator
 from arno_variators.problems.benchmark import Benchmark
 

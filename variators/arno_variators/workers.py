@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from arno_protocol import system
 from arno_protocol.errors import InputError
+from arno_protocol.support import system
 from arno_variators.cluster import dask_executor
 from arno_variators.evaluators import Evaluator, LocalEvaluator, WorkerEvaluator
 from arno_variators.journal import Journal

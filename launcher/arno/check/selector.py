@@ -14,7 +14,7 @@ from arno.settings import Settings
 from arno_protocol.errors import ArnoError, ProtocolError, quote
 from arno_protocol.replies import CheckedLink
 from arno_protocol.requests import Hello, Mating
-from arno_protocol.sockets import SocketLink, connected
+from arno_protocol.transport.sockets import SocketLink, connected
 from arno_protocol.wire import Message, encode
 
 RULES = {

@@ -7,7 +7,7 @@ from arno.foreign import ForeignProgram
 from arno.settings import Settings
 from arno_protocol.errors import ArnoError, ProtocolError
 from arno_protocol.requests import Hello, Select
-from arno_protocol.sockets import bound, serve
+from arno_protocol.transport.sockets import bound, serve
 from arno_protocol.wire import Message
 from arno_selectors import SELECTORS
 from arno_selectors.session import Session

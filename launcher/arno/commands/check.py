@@ -23,7 +23,7 @@ def check(half: str, command: tuple[str, ...], silence: float) -> int:
     from arno.check.selector import check_selector
     from arno.check.variator import check_variator
     from arno.exits import interrupt_once
-    from arno_protocol.children import command_words
+    from arno_protocol.support.children import command_words
 
     interrupt_once()
     words = command_words(command[0] if len(command) == 1 and not Path(command[0]).exists() else command)

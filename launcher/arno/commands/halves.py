@@ -27,8 +27,8 @@ def selector(spec: str, bind: str, keys: str | None) -> None:
 
     interrupt_once()
     start_quickly()
-    from arno_protocol.keys import Keys
-    from arno_protocol.sockets import bound, serve
+    from arno_protocol.transport.keys import Keys
+    from arno_protocol.transport.sockets import bound, serve
     from arno_selectors.session import Session
 
     with Session.from_spec(spec) as session, bound(bind, Keys.load(Path(keys), "selector") if keys else None) as socket:
@@ -71,7 +71,7 @@ def variator(spec: str, out: str | None, force: bool, quiet: bool, plot: str | N
 @click.argument("folder", metavar="DIR", type=options.PATH)
 def keys(folder: Path) -> None:
     """Make CURVE keys for two halves on different machines."""
-    from arno_protocol.keys import make_keys
+    from arno_protocol.transport.keys import make_keys
 
     make_keys(folder)
     click.echo(f"The selector's machine needs {folder / 'selector.key_secret'} and {folder / 'variator.key'}.")

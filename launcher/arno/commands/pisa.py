@@ -24,7 +24,7 @@ def pisa() -> None:
 def selector(spec: str, paramfile: Path, base: str, poll: float) -> None:
     """Select through the files BASEini, BASEvar, ..., looking every POLL seconds."""
     from arno.pisa.selector import stand_in
-    from arno_protocol.pisa import Files
+    from arno_protocol.pisa.files import Files
 
     stand_in(spec, paramfile, Files(base, poll))
 
@@ -53,7 +53,7 @@ def variator(
     from arno.exits import interrupt_once
     from arno.pisa.variator import StandIn
     from arno.problems import load_problem
-    from arno_protocol.pisa import Files
+    from arno_protocol.pisa.files import Files
 
     interrupt_once()
     StandIn(spec, load_problem(problem)[0], paramfile, Files(base, poll), offset).play(workers)

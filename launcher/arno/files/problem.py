@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from arno.files.toml import Keys, reading
-from arno_protocol.children import command_words
 from arno_protocol.errors import InputError, quote, unknown
+from arno_protocol.support.children import command_words
 from arno_variators.problem import Problem
 from arno_variators.simulators.command import Command, check_placeholders
 from arno_variators.simulators.crew import Program

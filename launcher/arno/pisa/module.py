@@ -10,9 +10,9 @@ from arno.settings import DEFAULT_POPULATION, Settings
 from arno_protocol.errors import InputError
 from arno_protocol.limits import MAX_OBJECTIVES
 from arno_protocol.links import InlineLink
-from arno_protocol.options import Registry, option
-from arno_protocol.pisa import Config, Parameters, State
-from arno_protocol.pisa_module import Module
+from arno_protocol.pisa.files import Config, Parameters, State
+from arno_protocol.pisa.module import Module
+from arno_protocol.support.options import Registry, option
 from arno_protocol.wire import Message
 from arno_selectors import SELECTORS
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from arno.pisa.parameters import with_original_options
 from arno_protocol.errors import ArnoError
 from arno_protocol.links import InlineLink, Link
-from arno_protocol.pisa import Config, Files, Parameters, State, Superseded
+from arno_protocol.pisa.files import Config, Files, Parameters, State, Superseded
 from arno_protocol.requests import Hello
 from arno_selectors import SELECTORS
 from arno_selectors.session import Session

@@ -19,9 +19,9 @@ from arno.problems import describe, load_problem
 from arno.settings import DEFAULT_EVALUATIONS, Settings
 from arno.studies.plan import Trial
 from arno.yardsticks import Measuring, indicator_names
-from arno_protocol.children import command_words
 from arno_protocol.errors import InputError, about, quote, unknown
-from arno_protocol.options import split_spec
+from arno_protocol.support.children import command_words
+from arno_protocol.support.options import split_spec
 
 _VECTORS = ("best", "worst", "reference_point", "ideal_point")
 _COMMANDS = ("selector_command", "variator_command")

@@ -15,8 +15,8 @@ from arno.studies.outcome import Outcome, perform
 from arno.studies.plan import RECORD, Plan, Trial
 from arno.studies.processes import Processes
 from arno.studies.results import RESULTS, Results
-from arno_protocol import system
 from arno_protocol.errors import InputError
+from arno_protocol.support import system
 from arno_variators.cluster import dask_executor
 
 _NOTE_SECONDS = 30

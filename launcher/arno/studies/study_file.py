@@ -11,7 +11,7 @@ from arno.studies.entries import METHOD_KEYS, PROBLEM_KEYS, ProblemEntry, matchi
 from arno.studies.plan import Claim, Plan, PublishedValue, Trial
 from arno.yardsticks import indicator_names
 from arno_protocol.errors import InputError, about, quote, unknown
-from arno_protocol.options import join_spec, split_spec
+from arno_protocol.support.options import join_spec, split_spec
 
 COMMON_KEYS = ("title", "description", "runs", "seed", "problems", *PROBLEM_KEYS)
 """Those that a tuning file has too."""

@@ -10,8 +10,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from arno_protocol.children import Child, janitor, tail
 from arno_protocol.errors import InputError, unknown
+from arno_protocol.support.children import Child, janitor, tail
 from arno_variators.simulators.crew import LONGEST_LINE, Program
 from arno_variators.simulators.simulator import Failed, Point, read_line, spelled
 

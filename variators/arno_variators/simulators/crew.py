@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from arno_protocol.children import Child, tail
+from arno_protocol.support.children import Child, tail
 from arno_variators.simulators.simulator import Failed, Simulator
 
 LONGEST_LINE = 2**20

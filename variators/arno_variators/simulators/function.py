@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from arno_protocol.arrays import Points
-from arno_protocol.children import python_module
 from arno_protocol.errors import InputError
+from arno_protocol.support.children import python_module
 from arno_variators.simulators.crew import Program, Resident
 from arno_variators.simulators.simulator import Failed, Point, Simulator, read_answer
 from arno_variators.space import Space

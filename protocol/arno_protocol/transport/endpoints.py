@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from arno_protocol import system
 from arno_protocol.errors import InputError, quote
+from arno_protocol.support import system
 
 _LONGEST_IPC_PATH = 100
 

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from arno_protocol import system
+from arno_protocol.support import system
 
 _BRISK_SECONDS = 0.01
 _Reply = TypeVar("_Reply")

@@ -8,7 +8,7 @@ import json
 import shutil
 import sys
 
-from arno_protocol import system
+from arno_protocol.support import system
 
 if __name__ == "__main__":
     listed: set[int | str] = set()

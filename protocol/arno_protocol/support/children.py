@@ -12,8 +12,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, Self
 
-from arno_protocol import system
 from arno_protocol.errors import InputError, quote
+from arno_protocol.support import system
 
 
 def python_module(name: str) -> list[str]:
@@ -33,7 +33,7 @@ def command_words(command: str | Sequence[str]) -> list[str]:
 
 
 class _Janitor:
-    """The parent's end of `arno_protocol.janitor`, which starts when it is first needed."""
+    """The parent's end of `arno_protocol.support.janitor`, which starts when it is first needed."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -44,7 +44,7 @@ class _Janitor:
         """Lists a process or a folder to be cleaned up, or takes it off the list."""
         with self._lock:
             if self._process is None or self._owner != os.getpid():
-                command = python_module("arno_protocol.janitor")
+                command = python_module("arno_protocol.support.janitor")
                 self._process = subprocess.Popen(
                     command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, bufsize=0, **system.OWN_GROUP
                 )

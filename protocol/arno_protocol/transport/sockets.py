@@ -5,12 +5,12 @@ from contextlib import ExitStack, contextmanager
 
 import zmq
 
-from arno_protocol.endpoints import check_endpoint, claimed
 from arno_protocol.errors import ArnoError, InputError, ProtocolError
-from arno_protocol.keys import Keys, admitting
 from arno_protocol.links import Link
 from arno_protocol.requests import Responder
-from arno_protocol.shared_core import SharedCore
+from arno_protocol.transport.endpoints import check_endpoint, claimed
+from arno_protocol.transport.keys import Keys, admitting
+from arno_protocol.transport.shared_core import SharedCore
 from arno_protocol.wire import MAX_BYTES, Message, decode, encode
 
 _WATCH_MS = 100

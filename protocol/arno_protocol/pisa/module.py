@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from arno_protocol.children import Child, janitor
 from arno_protocol.errors import ArnoError, InputError
-from arno_protocol.options import option
-from arno_protocol.pisa import Config, Files, Parameters
+from arno_protocol.pisa.files import Config, Files, Parameters
+from arno_protocol.support.children import Child, janitor
+from arno_protocol.support.options import option
 
 _SHORTEST_POLL = "0.01"
 

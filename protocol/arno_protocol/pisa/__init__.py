@@ -1,0 +1,1 @@
+"""The original PISA's protocol: its files, and its modules as processes."""

@@ -1,0 +1,1 @@
+"""ZeroMQ between the halves: sockets, endpoints and keys."""
