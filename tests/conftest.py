@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
-from arno_selectors.contributions import _elimination_order_2d
-from arno_selectors.coverage import coverage
+from arno_selectors.hypervolume.contributions import _elimination_order_2d
+from arno_selectors.hypervolume.coverage import coverage
 from processes import ARNO
 
 settings.register_profile(

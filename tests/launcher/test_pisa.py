@@ -14,7 +14,7 @@ from arno.pisa.selector import stand_in
 from arno_protocol.errors import ArnoError
 from arno_protocol.pisa import files as pisa
 from arno_selectors import SELECTORS
-from arno_selectors.pisa import FileSurvival
+from arno_selectors.methods.pisa import FileSurvival
 from arno_selectors.selector import Run
 from arno_variators import PROBLEMS
 from processes import ROOT, record, rows, wait_for, write

@@ -6,9 +6,9 @@ import pytest
 from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 
 import oracles
-from arno_selectors.ibea import Ibea
+from arno_selectors.methods.ibea import Ibea
+from arno_selectors.methods.spea2 import raw_fitness
 from arno_selectors.ranking import crowding_distance, pareto_rank
-from arno_selectors.spea2 import raw_fitness
 from processes import ROOT
 from talk import Talk, survivors
 

@@ -7,9 +7,9 @@ from pymoo.util.ref_dirs import get_reference_directions
 
 import oracles
 from arno_protocol.support.simplex import directions
-from arno_selectors.hype import expected_loss, sample
-from arno_selectors.msops import target_vectors
-from arno_selectors.twf import r2_contributions, transfer
+from arno_selectors.methods.hype import expected_loss, sample
+from arno_selectors.methods.msops import target_vectors
+from arno_selectors.methods.twf import r2_contributions, transfer
 from talk import Talk, survivors
 
 

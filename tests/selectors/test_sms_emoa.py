@@ -9,7 +9,7 @@ import pytest
 
 import arno_selectors
 import oracles
-from arno_selectors.contributions import contributions_for
+from arno_selectors.hypervolume.contributions import contributions_for
 from talk import Talk, survivors
 
 
@@ -101,7 +101,7 @@ def test_the_kernel_says_once_that_it_compiles_and_needs_no_writable_installatio
     )
     Path(package, "__pycache__").touch()  # Unlike permissions, a file in the way stops root too.
     Path("blocked").touch()
-    code = "from arno_selectors.coverage import *; print(coverage(np.ones((1, 4)), np.zeros(4), np.full(4, 3.0))[0])"
+    code = "from arno_selectors.hypervolume.coverage import *; print(coverage(np.ones((1, 4)), np.zeros(4), np.full(4, 3.0))[0])"
 
     def run(home):
         environment = {"PYTHONPATH": str(Path("site").resolve()), "XDG_CACHE_HOME": home, "HOME": home}

@@ -10,7 +10,7 @@ from arno.pisa.parameters import with_original_options
 from arno_protocol.errors import InputError
 from arno_protocol.links import InlineLink
 from arno_protocol.pisa.files import Files, Parameters, State, Superseded
-from arno_selectors.pisa import FileSurvival
+from arno_selectors.methods.pisa import FileSurvival
 from arno_selectors.selector import Run, Selector, Survival
 from arno_selectors.session import Session
 from arno_variators import VARIATORS, history

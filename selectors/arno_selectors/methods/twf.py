@@ -8,7 +8,7 @@ import numpy as np
 from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.support.options import option
 from arno_protocol.support.simplex import directions
-from arno_selectors.contributions import contributions_for
+from arno_selectors.hypervolume.contributions import contributions_for
 from arno_selectors.ranking import crowding_distance, is_copy, pareto_rank
 from arno_selectors.selector import Run, Selector, Survival
 from arno_selectors.weights import log_weights, weights_in_order

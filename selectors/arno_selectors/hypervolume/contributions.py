@@ -17,7 +17,7 @@ def contributions_for(objectives: int) -> Contributions:
     """Returns the fastest exact method for one run with this many objectives."""
     if objectives <= 3:
         return lambda front, reference: moocore.hv_contributions(front, ref=reference)
-    from arno_selectors.volume_tracker import VolumeTracker
+    from arno_selectors.hypervolume.volume_tracker import VolumeTracker
 
     return VolumeTracker().contributions
 
@@ -60,7 +60,7 @@ def _elimination_order_2d(front: Points, reference: Values, protects_ends: bool,
     by_first = front[:, 0].argsort()
     corners = np.concatenate((front.take(by_first, axis=0), reference[None])).T
     if often:
-        from arno_selectors.compiling import compiled
+        from arno_selectors.hypervolume.compiling import compiled
 
         removed = compiled(_removals_2d, "int64[::1](float64[:], float64[:], boolean)")(*corners, protects_ends)
     else:

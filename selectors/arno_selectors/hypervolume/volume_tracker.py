@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arno_protocol.arrays import Points, Values
-from arno_selectors.coverage import coverage
+from arno_selectors.hypervolume.coverage import coverage
 
 
 @dataclass(frozen=True)

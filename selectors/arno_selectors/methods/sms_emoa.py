@@ -9,7 +9,7 @@ from numpy.random import Generator
 from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.errors import InputError
 from arno_protocol.support.options import option
-from arno_selectors.contributions import contributions_for, elimination_order
+from arno_selectors.hypervolume.contributions import contributions_for, elimination_order
 from arno_selectors.ranking import compare, order_by_fronts
 from arno_selectors.selector import Run, Selector, Survival, Truncation
 

@@ -1,0 +1,1 @@
+"""Hypervolume contributions, and the kernels behind them."""

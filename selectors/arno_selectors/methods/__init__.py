@@ -1,0 +1,1 @@
+"""Survival rules, one a file."""
