@@ -8,8 +8,8 @@ if TYPE_CHECKING:
     from arno.optimizer import Candidate, Optimizer
     from arno.result import Result
     from arno_protocol.errors import ArnoError, InputError
-    from arno_variators.problem import Problem
-    from arno_variators.variables import Binary, Choice, Integer, Real
+    from arno_variators.problem.problem import Problem
+    from arno_variators.problem.variables import Binary, Choice, Integer, Real
 
 __version__ = "0.1.0"
 
@@ -33,8 +33,8 @@ _HOMES = {
     "arno.optimizer": ("Candidate", "Optimizer"),
     "arno.result": ("Result",),
     "arno_protocol.errors": ("ArnoError", "InputError"),
-    "arno_variators.problem": ("Problem",),
-    "arno_variators.variables": ("Binary", "Choice", "Integer", "Real"),
+    "arno_variators.problem.problem": ("Problem",),
+    "arno_variators.problem.variables": ("Binary", "Choice", "Integer", "Real"),
 }
 
 

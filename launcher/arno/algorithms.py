@@ -8,7 +8,7 @@ from arno_protocol.errors import InputError, unknown
 from arno_protocol.support.options import join_spec, options_of, split_spec
 from arno_selectors import SELECTORS
 from arno_variators import VARIATORS
-from arno_variators.problem import Problem
+from arno_variators.problem.problem import Problem
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from arno.result import Result
 from arno.run import run
 from arno.settings import Job, Settings
 from arno_protocol.errors import InputError, quote
-from arno_variators.problem import Problem
+from arno_variators.problem.problem import Problem
 
 Location = str | os.PathLike[str]
 

@@ -12,13 +12,13 @@ from arno import folder as files
 from arno.files.points import read_points
 from arno.files.tables import write_rows
 from arno.problems import load_problem
-from arno_variators.goals import Goals
-from arno_variators.history import History
-from arno_variators.journal import Journal
-from arno_variators.problem import read_description
-from arno_variators.records import Evaluated
-from arno_variators.space import Space
-from arno_variators.workers import start_workers
+from arno_variators.evaluation.workers import start_workers
+from arno_variators.journal.history import History
+from arno_variators.journal.journal import Journal
+from arno_variators.journal.records import Evaluated
+from arno_variators.problem.goals import Goals
+from arno_variators.problem.problem import read_description
+from arno_variators.problem.space import Space
 
 
 def _cells(evaluated: Evaluated, space: Space, goals: Goals) -> Iterator[list[Any]]:

@@ -10,11 +10,12 @@ from arno.files.points import Starts, read_starts, starts_from_maps
 from arno.settings import Settings
 from arno_protocol.arrays import Points
 from arno_protocol.links import Link
-from arno_variators import VARIATORS, records
-from arno_variators.history import History, State
-from arno_variators.problem import Problem
-from arno_variators.records import Evaluated, Record
-from arno_variators.replay import Replay
+from arno_variators import VARIATORS
+from arno_variators.journal import records
+from arno_variators.journal.history import History, State
+from arno_variators.journal.records import Evaluated, Record
+from arno_variators.journal.replay import Replay
+from arno_variators.problem.problem import Problem
 from arno_variators.search import Search
 
 Initial = Iterable[Mapping[str, Any]]

@@ -20,12 +20,12 @@ from arno.recovery import check_unchanged
 from arno.result import Result
 from arno.settings import Job, Settings
 from arno_protocol.errors import InputError, quote
-from arno_variators import records
-from arno_variators.history import History
-from arno_variators.problem import Problem
-from arno_variators.records import Evaluated, Failure
-from arno_variators.simulators.simulator import Failed, read_answer
-from arno_variators.variables import Value
+from arno_variators.evaluation.simulators.simulator import Failed, read_answer
+from arno_variators.journal import records
+from arno_variators.journal.history import History
+from arno_variators.journal.records import Evaluated, Failure
+from arno_variators.problem.problem import Problem
+from arno_variators.problem.variables import Value
 
 
 class Candidate(Mapping[str, Value]):

@@ -6,7 +6,7 @@ from typing import Any
 from arno.folder import is_problem_file
 from arno_protocol.errors import InputError
 from arno_variators import PROBLEMS
-from arno_variators.problem import Problem
+from arno_variators.problem.problem import Problem
 
 
 def load_problem(name: str | None) -> tuple[Problem, str]:

@@ -16,13 +16,13 @@ from arno.settings import Job, Settings
 from arno.stall import Stall
 from arno_protocol.arrays import Points
 from arno_protocol.errors import ArnoError
-from arno_variators import records
-from arno_variators.goals import Goals
-from arno_variators.history import History
-from arno_variators.journal import Journal
-from arno_variators.problems.benchmark import Benchmark
-from arno_variators.records import Candidates
-from arno_variators.space import Space
+from arno_variators.journal import records
+from arno_variators.journal.history import History
+from arno_variators.journal.journal import Journal
+from arno_variators.journal.records import Candidates
+from arno_variators.problem.benchmark import Benchmark
+from arno_variators.problem.goals import Goals
+from arno_variators.problem.space import Space
 
 _TICK_SECONDS = 0.1
 _SAVE_SECONDS = 10.0

@@ -10,8 +10,8 @@ from arno.problems import describe
 from arno.recorder import save_front
 from arno.result import tabulate
 from arno_protocol.errors import ArnoError, InputError
-from arno_variators.history import History
-from arno_variators.problem import Problem, read_description
+from arno_variators.journal.history import History
+from arno_variators.problem.problem import Problem, read_description
 
 
 def check_unchanged(previous: dict[str, Any], problem: Problem, *, accept_changes: bool) -> None:

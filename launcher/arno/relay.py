@@ -21,10 +21,10 @@ from arno_protocol.requests import Hello, Responder, Select
 from arno_protocol.transport.sockets import bound, serve
 from arno_protocol.wire import Message
 from arno_selectors import SELECTORS
-from arno_variators import records
-from arno_variators.goals import Goals
-from arno_variators.records import Candidates, Evaluated
-from arno_variators.space import Space
+from arno_variators.journal import records
+from arno_variators.journal.records import Candidates, Evaluated
+from arno_variators.problem.goals import Goals
+from arno_variators.problem.space import Space
 
 
 class _Stop(Exception):

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from arno_assessment.volume import is_nondominated
 from arno_protocol.arrays import Points
-from arno_variators.goals import Goals
-from arno_variators.problems.benchmark import Benchmark
-from arno_variators.records import Candidates
-from arno_variators.space import Space
+from arno_variators.journal.records import Candidates
+from arno_variators.problem.benchmark import Benchmark
+from arno_variators.problem.goals import Goals
+from arno_variators.problem.space import Space
 
 _LEAST_VIOLATING = 10
 

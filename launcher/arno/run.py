@@ -17,13 +17,13 @@ from arno.selector_process import SelectorProcess
 from arno.settings import Job, Settings
 from arno_protocol.errors import InputError
 from arno_protocol.wire import MAX_BYTES, Message
-from arno_variators.drive import Driver
-from arno_variators.history import History
-from arno_variators.problem import Problem
-from arno_variators.records import Candidates
-from arno_variators.replay import Diverged
+from arno_variators.driver import Driver
+from arno_variators.evaluation.workers import start_workers
+from arno_variators.journal.history import History
+from arno_variators.journal.records import Candidates
+from arno_variators.journal.replay import Diverged
+from arno_variators.problem.problem import Problem
 from arno_variators.search import Search
-from arno_variators.workers import start_workers
 
 
 def run(

@@ -13,8 +13,8 @@ import pytest
 
 import arno
 from arno.evaluations import journal_table
-from arno_variators.history import History
-from arno_variators.journal import Journal
+from arno_variators.journal.history import History
+from arno_variators.journal.journal import Journal
 from processes import descendants, is_running, lines, problem_file, record, rows, wait_for, write
 
 QUICK = {"seed": 1, "transport": "inline", "quiet": True, "population": 8}

@@ -13,7 +13,7 @@ from arno_variators.operators import polynomial
 from arno_variators.operators.cma import Strategy
 from arno_variators.operators.volume_gradient import penalized_volume, volume_gradient
 from arno_variators.pool import Pool
-from arno_variators.space import Space
+from arno_variators.problem.space import Space
 
 
 def offspring(spec, points, parents, count, variable=None):

@@ -10,7 +10,7 @@ import arno
 import oracles
 from arno.algorithms import ALGORITHMS
 from arno_variators import PROBLEMS, VARIATORS
-from arno_variators.space import Space
+from arno_variators.problem.space import Space
 from talk import ALL_SELECTORS, CLASSICS
 
 QUICK = {"seed": 1, "transport": "inline", "quiet": True}

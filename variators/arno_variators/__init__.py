@@ -2,7 +2,7 @@
 
 from arno_protocol.support.options import Registry, option
 from arno_variators.operators.variator import Brood, Variator
-from arno_variators.problems.benchmark import Benchmark
+from arno_variators.problem.benchmark import Benchmark
 
 __all__ = ["Benchmark", "Brood", "Variator", "option"]
 
@@ -24,25 +24,25 @@ PROBLEMS = Registry(
     "problem",
     Benchmark,
     {
-        **{f"zdt{n}": f"arno_variators.problems.zdt:Zdt{n}" for n in (1, 2, 3, 4, 6)},
-        **{f"dtlz{n}": f"arno_variators.problems.dtlz:Dtlz{n}" for n in range(1, 8)},
-        **{f"wfg{n}": f"arno_variators.problems.wfg:Wfg{n}" for n in range(1, 10)},
-        "fon": "arno_variators.problems.classic:Fon",
-        "kursawe": "arno_variators.problems.classic:Kursawe",
-        "schaffer": "arno_variators.problems.classic:Schaffer",
-        "generalized-schaffer": "arno_variators.problems.classic:GeneralizedSchaffer",
-        **{f"elli{n}": f"arno_variators.problems.rotated:Elli{n}" for n in (1, 2)},
-        **{f"cigtab{n}": f"arno_variators.problems.rotated:Cigtab{n}" for n in (1, 2)},
-        "zdt4-rotated": "arno_variators.problems.rotated:RotatedZdt4",
-        **{f"ihr{n}": f"arno_variators.problems.rotated:Ihr{n}" for n in (1, 2, 3, 4, 6)},
-        "oka2": "arno_variators.problems.cec2007:Oka2",
-        "sym-part": "arno_variators.problems.cec2007:SymPart",
-        **{f"s_zdt{n}": f"arno_variators.problems.cec2007:ShiftedZdt{n}" for n in (1, 2, 4, 6)},
-        "r_zdt4": "arno_variators.problems.cec2007:RotatedZdt4",
-        **{f"s_dtlz{n}": f"arno_variators.problems.cec2007:ShiftedDtlz{n}" for n in (2, 3)},
-        "r_dtlz2": "arno_variators.problems.cec2007:RotatedDtlz2",
-        "lotz": "arno_variators.problems.discrete:Lotz",
-        "knapsack": "arno_variators.problems.discrete:Knapsack",
-        "zdt5": "arno_variators.problems.discrete:Zdt5",
+        **{f"zdt{n}": f"arno_variators.benchmarks.zdt:Zdt{n}" for n in (1, 2, 3, 4, 6)},
+        **{f"dtlz{n}": f"arno_variators.benchmarks.dtlz:Dtlz{n}" for n in range(1, 8)},
+        **{f"wfg{n}": f"arno_variators.benchmarks.wfg:Wfg{n}" for n in range(1, 10)},
+        "fon": "arno_variators.benchmarks.classic:Fon",
+        "kursawe": "arno_variators.benchmarks.classic:Kursawe",
+        "schaffer": "arno_variators.benchmarks.classic:Schaffer",
+        "generalized-schaffer": "arno_variators.benchmarks.classic:GeneralizedSchaffer",
+        **{f"elli{n}": f"arno_variators.benchmarks.rotated:Elli{n}" for n in (1, 2)},
+        **{f"cigtab{n}": f"arno_variators.benchmarks.rotated:Cigtab{n}" for n in (1, 2)},
+        "zdt4-rotated": "arno_variators.benchmarks.rotated:RotatedZdt4",
+        **{f"ihr{n}": f"arno_variators.benchmarks.rotated:Ihr{n}" for n in (1, 2, 3, 4, 6)},
+        "oka2": "arno_variators.benchmarks.cec2007:Oka2",
+        "sym-part": "arno_variators.benchmarks.cec2007:SymPart",
+        **{f"s_zdt{n}": f"arno_variators.benchmarks.cec2007:ShiftedZdt{n}" for n in (1, 2, 4, 6)},
+        "r_zdt4": "arno_variators.benchmarks.cec2007:RotatedZdt4",
+        **{f"s_dtlz{n}": f"arno_variators.benchmarks.cec2007:ShiftedDtlz{n}" for n in (2, 3)},
+        "r_dtlz2": "arno_variators.benchmarks.cec2007:RotatedDtlz2",
+        "lotz": "arno_variators.benchmarks.discrete:Lotz",
+        "knapsack": "arno_variators.benchmarks.discrete:Knapsack",
+        "zdt5": "arno_variators.benchmarks.discrete:Zdt5",
     },
 )

@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from arno_protocol.arrays import Points, Values
 from arno_protocol.errors import ArnoError
-from arno_variators.space import Space
+from arno_variators.problem.space import Space
 
 
 class Novelty:

@@ -8,12 +8,12 @@ import numpy as np
 from arno_protocol.arrays import Points
 from arno_protocol.links import Link
 from arno_protocol.requests import Hello
-from arno_variators.history import State
+from arno_variators.journal.history import State
+from arno_variators.journal.records import Candidates
 from arno_variators.novelty import Novelty
 from arno_variators.operators.variator import Brood, Round, Variator
 from arno_variators.pool import Pool
-from arno_variators.problem import Problem
-from arno_variators.records import Candidates
+from arno_variators.problem.problem import Problem
 
 _BOUNDARY_PENALTY = 1e-6
 """Times the squared distance from the cube, added to every objective, as in the Shark library."""

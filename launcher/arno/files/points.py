@@ -11,8 +11,8 @@ from arno.files.text import read_text
 from arno_protocol.arrays import Points
 from arno_protocol.errors import InputError, about, quote
 from arno_protocol.limits import MAX_POPULATION
-from arno_variators.problem import Problem
-from arno_variators.variables import Choice, Variable, is_number
+from arno_variators.problem.problem import Problem
+from arno_variators.problem.variables import Choice, Variable, is_number
 
 _TRUTHS = {"yes": True, "no": False}
 

@@ -7,12 +7,12 @@ from typing import Any
 from arno.files.toml import Keys, reading
 from arno_protocol.errors import InputError, quote, unknown
 from arno_protocol.support.children import command_words
-from arno_variators.problem import Problem
-from arno_variators.simulators.command import Command, check_placeholders
-from arno_variators.simulators.crew import Program
-from arno_variators.simulators.function import Isolated
-from arno_variators.simulators.server import Server
-from arno_variators.variables import KINDS, Choice, Variable
+from arno_variators.evaluation.simulators.command import Command, check_placeholders
+from arno_variators.evaluation.simulators.crew import Program
+from arno_variators.evaluation.simulators.function import Isolated
+from arno_variators.evaluation.simulators.server import Server
+from arno_variators.problem.problem import Problem
+from arno_variators.problem.variables import KINDS, Choice, Variable
 
 _SECTIONS = ("variables", "objectives", "constraints", "evaluate")
 _WAYS = ("function", "command", "server")

@@ -10,7 +10,7 @@ from typing import Any, cast
 
 from arno.files.text import read_text
 from arno_protocol.errors import InputError, about, quote, unknown
-from arno_variators.variables import is_number
+from arno_variators.problem.variables import is_number
 
 
 @contextmanager

@@ -13,14 +13,15 @@ from arno_protocol.pisa.files import Files, Parameters, State, Superseded
 from arno_selectors.methods.pisa import FileSurvival
 from arno_selectors.selector import Run, Selector, Survival
 from arno_selectors.session import Session
-from arno_variators import VARIATORS, history
-from arno_variators.drive import Driver
-from arno_variators.journal import Journal
-from arno_variators.problem import Problem
-from arno_variators.replay import Replay
+from arno_variators import VARIATORS
+from arno_variators.driver import Driver
+from arno_variators.evaluation.simulators.simulator import spelled
+from arno_variators.evaluation.workers import Workers, start_workers
+from arno_variators.journal import history
+from arno_variators.journal.journal import Journal
+from arno_variators.journal.replay import Replay
+from arno_variators.problem.problem import Problem
 from arno_variators.search import Search
-from arno_variators.simulators.simulator import spelled
-from arno_variators.workers import Workers, start_workers
 
 _STOPS = (State.STOP_VARIATOR, State.SELECTOR_STOPPED)
 _OURS = (*_STOPS, State.START, State.RESET_VARIATOR, State.SELECTOR_RESET)

@@ -18,10 +18,10 @@ from arno_assessment.volume import quick_hypervolume, reference_behind
 from arno_protocol.arrays import Points
 from arno_protocol.errors import InputError
 from arno_variators import PROBLEMS
-from arno_variators.goals import Goals
-from arno_variators.history import History, State
-from arno_variators.problem import read_description
-from arno_variators.space import Space
+from arno_variators.journal.history import History, State
+from arno_variators.problem.goals import Goals
+from arno_variators.problem.problem import read_description
+from arno_variators.problem.space import Space
 
 _STEPS = 60
 

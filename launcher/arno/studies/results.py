@@ -15,7 +15,7 @@ from arno.yardsticks import Measuring
 from arno_assessment.indicators import Yardstick
 from arno_protocol.arrays import Points
 from arno_protocol.errors import InputError
-from arno_variators.goals import Goals
+from arno_variators.problem.goals import Goals
 
 RESULTS = "results.csv"
 _RUN_COLUMNS = ("problem", "algorithm", "seed", "evaluations")

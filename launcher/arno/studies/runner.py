@@ -17,7 +17,7 @@ from arno.studies.processes import Processes
 from arno.studies.results import RESULTS, Results
 from arno_protocol.errors import InputError
 from arno_protocol.support import system
-from arno_variators.cluster import dask_executor
+from arno_variators.evaluation.cluster import dask_executor
 
 _NOTE_SECONDS = 30
 

@@ -8,8 +8,8 @@ from scipy import stats
 
 from arno_protocol.arrays import Points, Values
 from arno_protocol.errors import InputError
-from arno_variators.space import Space
-from arno_variators.variables import Choice
+from arno_variators.problem.space import Space
+from arno_variators.problem.variables import Choice
 
 try:
     from sklearn.gaussian_process import GaussianProcessRegressor, kernels

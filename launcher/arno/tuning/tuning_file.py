@@ -20,8 +20,8 @@ from arno_protocol.errors import InputError, about, unknown
 from arno_protocol.support.options import Option, join_spec, options_of, split_spec
 from arno_selectors import SELECTORS
 from arno_variators import VARIATORS
-from arno_variators.space import Space
-from arno_variators.variables import Variable, is_number
+from arno_variators.problem.space import Space
+from arno_variators.problem.variables import Variable, is_number
 
 _SIZES = ("population", "offspring")
 LEAST_BUDGET = 12

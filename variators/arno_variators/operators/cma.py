@@ -9,7 +9,7 @@ import numpy as np
 from arno_protocol.arrays import Points, Values
 from arno_protocol.support.options import option
 from arno_variators.operators.variator import Breeder, Brood, Round, Variator
-from arno_variators.space import Space
+from arno_variators.problem.space import Space
 
 # Section 4 of the paper.
 _TARGET_RATE = 1 / (5 + math.sqrt(1 / 2))

@@ -11,7 +11,7 @@ from arno_protocol.support.options import option
 from arno_variators.operators.sbx import Sbx
 from arno_variators.operators.variator import Breeder, Brood, Round, Variator
 from arno_variators.operators.volume_gradient import penalized_volume, volume_gradient
-from arno_variators.space import Space
+from arno_variators.problem.space import Space
 
 _PROBE = 1e-7
 

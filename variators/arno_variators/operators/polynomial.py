@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from arno_protocol.arrays import Mask, Points, Values
-from arno_variators.space import Space
+from arno_variators.problem.space import Space
 
 Number = TypeVar("Number", float, Values)
 

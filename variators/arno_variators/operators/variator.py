@@ -7,9 +7,9 @@ from numpy.random import Generator
 
 from arno_protocol.arrays import Points
 from arno_protocol.requests import Mating
-from arno_variators.goals import Goals
 from arno_variators.pool import Pool
-from arno_variators.space import Space
+from arno_variators.problem.goals import Goals
+from arno_variators.problem.space import Space
 
 
 class Brood(NamedTuple):

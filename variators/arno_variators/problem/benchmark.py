@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from arno_protocol.arrays import Points, Values
-from arno_variators.variables import Variable
+from arno_variators.problem.variables import Variable
 
 MAX_VARIABLES = 100_000
 

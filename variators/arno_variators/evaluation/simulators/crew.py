@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from arno_protocol.support.children import Child, tail
-from arno_variators.simulators.simulator import Failed, Simulator
+from arno_variators.evaluation.simulators.simulator import Failed, Simulator
 
 LONGEST_LINE = 2**20
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from arno_protocol.errors import quote
-from arno_variators.records import Failure
-from arno_variators.variables import Value
+from arno_variators.journal.records import Failure
+from arno_variators.problem.variables import Value
 
 Point = Mapping[str, Value]
 

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from arno_protocol.errors import InputError, unknown
 from arno_protocol.support.children import Child, janitor, tail
-from arno_variators.simulators.crew import LONGEST_LINE, Program
-from arno_variators.simulators.simulator import Failed, Point, read_line, spelled
+from arno_variators.evaluation.simulators.crew import LONGEST_LINE, Program
+from arno_variators.evaluation.simulators.simulator import Failed, Point, read_line, spelled
 
 _PLACEHOLDER = re.compile(r"\{\{([^{}]+)\}\}|(\$?)\{([^{}]+)\}")
 

@@ -13,10 +13,10 @@ import numpy as np
 from arno_protocol.arrays import Points
 from arno_protocol.errors import InputError
 from arno_protocol.support.children import python_module
-from arno_variators.simulators.crew import Program, Resident
-from arno_variators.simulators.simulator import Failed, Point, Simulator, read_answer
-from arno_variators.space import Space
-from arno_variators.variables import Choice, Integer
+from arno_variators.evaluation.simulators.crew import Program, Resident
+from arno_variators.evaluation.simulators.simulator import Failed, Point, Simulator, read_answer
+from arno_variators.problem.space import Space
+from arno_variators.problem.variables import Choice, Integer
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ class Isolated(Program):
             order = {"file": self.function, "vectorized": self.vectorized}
         else:
             order = {"pickled": base64.b64encode(pickle.dumps(self.function)).decode(), "path": sys.path}
-        worker = Resident(python_module("arno_variators.simulators.worker"), self.folder)
+        worker = Resident(python_module("arno_variators.evaluation.simulators.worker"), self.folder)
         try:
             with self.crew.working(worker):
                 worker.send(json.dumps(order))

@@ -12,7 +12,7 @@ from pathlib import Path
 import msgpack
 
 from arno_protocol.errors import ArnoError, InputError
-from arno_variators.records import FORMAT, Evaluated, Record
+from arno_variators.journal.records import FORMAT, Evaluated, Record
 
 _RESERVE_BYTES = 2**18
 _SYNC_SECONDS = 1.0

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 from arno_protocol.errors import ArnoError
-from arno_variators import records
-from arno_variators.evaluators import Evaluator
-from arno_variators.journal import Journal
-from arno_variators.records import Evaluated
-from arno_variators.replay import Replay
+from arno_variators.evaluation.evaluators import Evaluator
+from arno_variators.journal import records
+from arno_variators.journal.journal import Journal
+from arno_variators.journal.records import Evaluated
+from arno_variators.journal.replay import Replay
 from arno_variators.search import Search
 
 _FIRST_FAILURES = 20

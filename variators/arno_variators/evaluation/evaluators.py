@@ -13,10 +13,10 @@ import numpy as np
 
 from arno_protocol.arrays import Points
 from arno_protocol.errors import ArnoError
-from arno_variators.journal import Journal
-from arno_variators.records import Evaluated, Failure
-from arno_variators.simulators.simulator import Attempt, Task
-from arno_variators.space import Space
+from arno_variators.evaluation.simulators.simulator import Attempt, Task
+from arno_variators.journal.journal import Journal
+from arno_variators.journal.records import Evaluated, Failure
+from arno_variators.problem.space import Space
 
 
 class Evaluator(ABC):

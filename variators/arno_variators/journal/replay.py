@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from arno_variators.records import Evaluated, Record
+from arno_variators.journal.records import Evaluated, Record
 from arno_variators.search import Search
 
 

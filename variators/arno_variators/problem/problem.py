@@ -5,10 +5,10 @@ from typing import Any
 
 from arno_protocol.errors import InputError, quote
 from arno_protocol.limits import MAX_OBJECTIVES
-from arno_variators.goals import Goals
-from arno_variators.problems.benchmark import Benchmark
-from arno_variators.space import Space
-from arno_variators.variables import KINDS, Variable, describe, is_number
+from arno_variators.problem.benchmark import Benchmark
+from arno_variators.problem.goals import Goals
+from arno_variators.problem.space import Space
+from arno_variators.problem.variables import KINDS, Variable, describe, is_number
 
 
 class Problem:

@@ -12,12 +12,12 @@ import numpy as np
 
 from arno_protocol.errors import InputError
 from arno_protocol.support import system
-from arno_variators.cluster import dask_executor
-from arno_variators.evaluators import Evaluator, LocalEvaluator, WorkerEvaluator
-from arno_variators.journal import Journal
-from arno_variators.problem import Problem
-from arno_variators.problems.benchmark import Benchmark
-from arno_variators.simulators.simulator import Failed, Point, Simulator, Task, read_answer
+from arno_variators.evaluation.cluster import dask_executor
+from arno_variators.evaluation.evaluators import Evaluator, LocalEvaluator, WorkerEvaluator
+from arno_variators.evaluation.simulators.simulator import Failed, Point, Simulator, Task, read_answer
+from arno_variators.journal.journal import Journal
+from arno_variators.problem.benchmark import Benchmark
+from arno_variators.problem.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def start_workers(
         return
     from concurrent.futures import ThreadPoolExecutor
 
-    from arno_variators.simulators.function import Function
+    from arno_variators.evaluation.simulators.function import Function
 
     own_pool = executor is None and dask is None
     simulator = _simulator(problem, workdirs, isolated=problem.timeout is not None or (own_pool and (count or 1) > 1))
@@ -71,9 +71,9 @@ def start_workers(
 
 
 def _simulator(problem: Problem, workdirs: Path | None, *, isolated: bool) -> Simulator:
-    from arno_variators.simulators.command import Command
-    from arno_variators.simulators.crew import Program
-    from arno_variators.simulators.function import Function, Isolated
+    from arno_variators.evaluation.simulators.command import Command
+    from arno_variators.evaluation.simulators.crew import Program
+    from arno_variators.evaluation.simulators.function import Function, Isolated
 
     if problem.function is None:
         raise InputError("the problem has no function; give it one, or use ask and tell")

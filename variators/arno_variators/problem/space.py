@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from arno_protocol.arrays import Points, Values
-from arno_variators.variables import Choice, Real, Value, Variable
+from arno_variators.problem.variables import Choice, Real, Value, Variable
 
 
 class Space:

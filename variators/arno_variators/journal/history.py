@@ -10,10 +10,10 @@ import numpy as np
 
 from arno_protocol.arrays import Points, Values
 from arno_protocol.errors import InputError
-from arno_variators.goals import Goals
-from arno_variators.journal import read_journal
-from arno_variators.records import Candidates, Evaluated, Record, unpack
-from arno_variators.space import Space
+from arno_variators.journal.journal import read_journal
+from arno_variators.journal.records import Candidates, Evaluated, Record, unpack
+from arno_variators.problem.goals import Goals
+from arno_variators.problem.space import Space
 
 
 @dataclass

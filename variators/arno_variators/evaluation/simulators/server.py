@@ -6,9 +6,9 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from arno_variators.simulators.command import check_program
-from arno_variators.simulators.crew import Program, Resident
-from arno_variators.simulators.simulator import Failed, Point, parse_number, read_line, spelled, words
+from arno_variators.evaluation.simulators.command import check_program
+from arno_variators.evaluation.simulators.crew import Program, Resident
+from arno_variators.evaluation.simulators.simulator import Failed, Point, parse_number, read_line, spelled, words
 
 _PATIENCE_SECONDS = 1.0
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from arno_protocol.errors import InputError, unknown
-from arno_variators.simulators.function import Function, explain
-from arno_variators.simulators.simulator import Failed
+from arno_variators.evaluation.simulators.function import Function, explain
+from arno_variators.evaluation.simulators.simulator import Failed
 
 
 def _load(order: dict[str, Any]) -> Function:

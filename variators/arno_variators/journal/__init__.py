@@ -1,0 +1,1 @@
+"""The one source for resume, export and reports: its records, their file, and what they say."""

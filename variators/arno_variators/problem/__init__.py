@@ -1,0 +1,1 @@
+"""What is optimised: variables, their space, and goals."""
