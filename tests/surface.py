@@ -6,8 +6,8 @@ from importlib import import_module
 
 import click
 
-from arno.algorithms import ALGORITHMS
 from arno.cli import arno as arno_command
+from arno.settings.algorithms import ALGORITHMS
 from arno_protocol.support.options import options_of
 from arno_selectors import SELECTORS
 from arno_variators import PROBLEMS, VARIATORS

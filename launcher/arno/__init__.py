@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from arno.api import optimize, resume
     from arno.optimizer import Candidate, Optimizer
-    from arno.result import Result
+    from arno.results.result import Result
     from arno_protocol.errors import ArnoError, InputError
     from arno_variators.problem.problem import Problem
     from arno_variators.problem.variables import Binary, Choice, Integer, Real
@@ -31,7 +31,7 @@ __all__ = [
 _HOMES = {
     "arno.api": ("optimize", "resume"),
     "arno.optimizer": ("Candidate", "Optimizer"),
-    "arno.result": ("Result",),
+    "arno.results.result": ("Result",),
     "arno_protocol.errors": ("ArnoError", "InputError"),
     "arno_variators.problem.problem": ("Problem",),
     "arno_variators.problem.variables": ("Binary", "Choice", "Integer", "Real"),

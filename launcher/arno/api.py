@@ -4,11 +4,11 @@ import os
 from concurrent.futures import Executor
 from pathlib import Path
 
-from arno.folder import resumed_settings
-from arno.opening import Initial
-from arno.result import Result
-from arno.run import run
-from arno.settings import Job, Settings
+from arno.results.folder import resumed_settings
+from arno.results.result import Result
+from arno.runs.opening import Initial
+from arno.runs.run import run
+from arno.settings.settings import Job, Settings
 from arno_protocol.errors import InputError, quote
 from arno_variators.problem.problem import Problem
 

@@ -9,16 +9,16 @@ from typing import Any, Self
 
 import numpy as np
 
-from arno import folder as files
-from arno.algorithms import resolve
 from arno.api import Location, split_initial, split_problem
-from arno.opening import Initial, opening
-from arno.pairing import selector_link
-from arno.problems import describe, load_problem
-from arno.recorder import Recorder
-from arno.recovery import check_unchanged
-from arno.result import Result
-from arno.settings import Job, Settings
+from arno.results import folder as files
+from arno.results.result import Result
+from arno.runs.opening import Initial, opening
+from arno.runs.pairing import selector_link
+from arno.runs.recorder import Recorder
+from arno.runs.recovery import check_unchanged
+from arno.settings.algorithms import resolve
+from arno.settings.problems import describe, load_problem
+from arno.settings.settings import Job, Settings
 from arno_protocol.errors import InputError, quote
 from arno_variators.evaluation.simulators.simulator import Failed, read_answer
 from arno_variators.journal import records

@@ -3,13 +3,13 @@ import io
 from pathlib import Path
 
 import pytest
+from arno.formats.points import read_points
+from arno.formats.tables import write_table
 from hypothesis import given
 from hypothesis import strategies as st
 
 import arno
-from arno.files.points import read_points
-from arno.files.problem import read_problem
-from arno.files.tables import write_table
+from arno.formats.problem_file import read_problem
 from processes import lines, write
 
 PROBLEM = """\

@@ -14,7 +14,7 @@ from arno.studies.claims import claims_table
 from arno.studies.outcome import Outcome
 from arno.studies.results import Results
 from arno.studies.study_file import read_study
-from arno.tuning.tuning_file import read_tuning
+from arno.studies.tuning.tuning_file import read_tuning
 from processes import ROOT, descendants, is_running, lines, problem_file, rows, wait_for, write
 
 SMALL = """

@@ -6,7 +6,7 @@ import pytest
 from optproblems import cec2007, wfg
 from pymoo.problems import get_problem
 
-from arno.problems import load_problem
+from arno.settings.problems import load_problem
 from arno_variators import PROBLEMS
 from processes import EXAMPLES
 

@@ -8,7 +8,7 @@ import pytest
 
 import arno
 import oracles
-from arno.algorithms import ALGORITHMS
+from arno.settings.algorithms import ALGORITHMS
 from arno_variators import PROBLEMS, VARIATORS
 from arno_variators.problem.space import Space
 from talk import ALL_SELECTORS, CLASSICS

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from arno import folder as files
-from arno.files.tables import write_table
-from arno.files.text import write_atomically
+from arno.formats.tables import write_table
+from arno.formats.text import write_atomically
+from arno.results import folder as files
 from arno.studies import plan
 from arno.studies.results import Results
 from arno_assessment.page import Section, as_html
@@ -18,7 +18,7 @@ from arno_protocol.errors import InputError
 def report_on(folder: Path, out: Path | None, figures: str | None) -> Path:
     """Writes the report of whatever a folder holds, finished or not, and returns its path."""
     if (folder / plan.RECORD).is_file():
-        from arno.reports.study import StudyReport
+        from arno.studies.report import StudyReport
 
         return StudyReport(Results(plan.Plan.load(folder), folder)).write(folder, out, figures)
     if not (folder / files.RECORD).is_file():

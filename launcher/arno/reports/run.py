@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from arno import folder as files
-from arno.files.tables import looks_numeric, read_rows
-from arno.files.text import read_text
-from arno.recorder import front_of, title
+from arno.formats.tables import looks_numeric, read_rows
+from arno.formats.text import read_text
+from arno.results import folder as files
+from arno.runs.recorder import front_of, title
 from arno_assessment.comparison_plots import progress_figure
 from arno_assessment.page import Picture, Section
 from arno_assessment.plots import front_figure

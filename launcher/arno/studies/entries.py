@@ -10,15 +10,15 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from arno.algorithms import resolve
-from arno.files.fronts import read_reference
-from arno.files.tables import folded
-from arno.files.toml import Keys
-from arno.folder import is_problem_file
-from arno.problems import describe, load_problem
-from arno.settings import DEFAULT_EVALUATIONS, Settings
+from arno.formats.fronts import read_reference
+from arno.formats.tables import folded
+from arno.formats.toml import Keys
+from arno.measuring.yardsticks import Measuring, indicator_names
+from arno.results.folder import is_problem_file
+from arno.settings.algorithms import resolve
+from arno.settings.problems import describe, load_problem
+from arno.settings.settings import DEFAULT_EVALUATIONS, Settings
 from arno.studies.plan import Trial
-from arno.yardsticks import Measuring, indicator_names
 from arno_protocol.errors import InputError, about, quote, unknown
 from arno_protocol.support.children import command_words
 from arno_protocol.support.options import split_spec
@@ -164,7 +164,7 @@ def _is_foreign(settings: Mapping[str, Any]) -> bool:
 
 
 def _with_absolute_paths(half: str, spec: str) -> str:
-    from arno.pisa.module import MODULES
+    from arno.foreign.pisa.module import MODULES
     from arno_selectors import SELECTORS
 
     return SELECTORS.resolve(spec) if half == "selector" else MODULES.resolve(spec)

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import msgpack
 import numpy as np
 
-from arno import folder as files
-from arno.files.text import write_atomically
-from arno.recorder import Half, front_of
-from arno.run import run
-from arno.settings import Job, Settings
+from arno.formats.text import write_atomically
+from arno.results import folder as files
+from arno.runs.recorder import Half, front_of
+from arno.runs.run import run
+from arno.settings.settings import Job, Settings
 from arno.studies.plan import FORMAT, Trial
 from arno_protocol.arrays import Points
 from arno_protocol.errors import ArnoError

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from arno.files.text import write_atomically
-from arno.yardsticks import Measuring
+from arno.formats.text import write_atomically
+from arno.measuring.yardsticks import Measuring
 from arno_protocol.errors import InputError
 
 FORMAT = 1

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from arno.measuring.yardsticks import Measuring
 from arno.studies.outcome import Outcome
 from arno.studies.plan import Plan, Trial
-from arno.yardsticks import Measuring
 from arno_assessment.indicators import Yardstick
 from arno_protocol.arrays import Points
 from arno_protocol.errors import InputError

@@ -9,8 +9,8 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Self
 
-from arno import folder as files
-from arno.progress import Progress
+from arno.results import folder as files
+from arno.runs.progress import Progress
 from arno.studies.outcome import Outcome, perform
 from arno.studies.plan import RECORD, Plan, Trial
 from arno.studies.processes import Processes
@@ -79,7 +79,7 @@ class Runner:
         """Runs a whole plan, writes its report, and prints its tables."""
         plan.save(self.folder)
         self.run(plan.trials)
-        from arno.reports.study import StudyReport
+        from arno.studies.report import StudyReport
 
         self.progress.update("Measuring and drawing", len(self._seen), len(self._seen))
         results = Results(plan, self.folder)

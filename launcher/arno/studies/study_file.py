@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from arno.files.tables import Numbers, find_columns, find_header
-from arno.files.text import read_text
-from arno.files.toml import Keys, reading
+from arno.formats.tables import Numbers, find_columns, find_header
+from arno.formats.text import read_text
+from arno.formats.toml import Keys, reading
+from arno.measuring.yardsticks import indicator_names
 from arno.studies.entries import METHOD_KEYS, PROBLEM_KEYS, ProblemEntry, matching, named_entries, other_names
 from arno.studies.plan import Claim, Plan, PublishedValue, Trial
-from arno.yardsticks import indicator_names
 from arno_protocol.errors import InputError, about, quote, unknown
 from arno_protocol.support.options import join_spec, split_spec
 

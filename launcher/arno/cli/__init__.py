@@ -1,0 +1,43 @@
+"""The `arno` command."""
+
+import sys
+from typing import NoReturn
+
+import click
+
+from arno import __version__
+from arno.cli.commands import assess, catalog, check, halves, pisa, points, runs, studies
+from arno.processes.exits import exit_with
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, message="arno %(version)s")
+def arno() -> None:
+    """Multi-objective optimisation: any selector with any variator.
+
+    Start with: arno run --problem zdt1
+    """
+
+
+for module in (runs, points, assess, studies, halves, check, pisa, catalog):
+    for command in module.COMMANDS:
+        arno.add_command(command)
+
+
+def main() -> NoReturn:
+    """Runs the command line."""
+    exit_with(_dispatch)
+
+
+def _dispatch() -> int:
+    from arno_protocol.errors import InputError
+
+    try:
+        return int(arno.main(prog_name="arno", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        print(error.format_message(), file=sys.stderr)
+        return 2
+    except click.ClickException as error:
+        raise InputError(" ".join(error.format_message().split())) from None
+    except click.Abort:
+        raise KeyboardInterrupt from None

@@ -1,0 +1,18 @@
+"""`arno list`."""
+
+import click
+
+
+@click.command("list")
+@click.argument("what", required=False)
+def list_components(what: str | None) -> None:
+    """Show selectors, variators, problems, algorithms and studies, with their options.
+
+    WHAT narrows the list to one of these kinds, or to one name.
+    """
+    from arno.cli.catalog import catalog
+
+    click.echo(catalog(what))
+
+
+COMMANDS = (list_components,)

@@ -1,0 +1,35 @@
+"""`arno check`."""
+
+import click
+
+from arno.cli.commands import options
+
+
+@click.command()
+@click.argument("half", type=click.Choice(["selector", "variator"]))
+@click.argument("command", nargs=-1, required=True)
+@click.option(
+    "--silence",
+    type=options.seconds,
+    default="20",
+    metavar="TIME",
+    show_default=True,
+    help="How long to wait for a message.",
+)
+def check(half: str, command: tuple[str, ...], silence: float) -> int:
+    """Test a program against the protocol: arno check selector -- COMMAND."""
+    from pathlib import Path
+
+    from arno.foreign.check.selector import check_selector
+    from arno.foreign.check.variator import check_variator
+    from arno.processes.exits import interrupt_once
+    from arno_protocol.support.children import command_words
+
+    interrupt_once()
+    words = command_words(command[0] if len(command) == 1 and not Path(command[0]).exists() else command)
+    verdict = (check_selector if half == "selector" else check_variator)(words, silence)
+    click.echo(verdict)
+    return 1 if verdict.broken else 0
+
+
+COMMANDS = (check,)

@@ -1,0 +1,81 @@
+"""`arno selector`, `arno variator` and `arno keys`: one half alone."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import click
+
+from arno.cli.commands import options
+
+
+@click.command()
+@click.argument("spec")
+@click.option(
+    "--bind",
+    metavar="ENDPOINT",
+    envvar="ARNO_ENDPOINT",
+    required=True,
+    show_envvar=True,
+    help="ipc://PATH or tcp://HOST:PORT.",
+)
+@options.keys
+def selector(spec: str, bind: str, keys: str | None) -> None:
+    """Serve one run as a selector."""
+    from arno.processes.exits import interrupt_once
+    from arno.processes.half import start_quickly
+
+    interrupt_once()
+    start_quickly()
+    from arno_protocol.transport.keys import Keys
+    from arno_protocol.transport.sockets import bound, serve
+    from arno_selectors.session import Session
+
+    with Session.from_spec(spec) as session, bound(bind, Keys.load(Path(keys), "selector") if keys else None) as socket:
+        click.echo(f"Serving {spec} at {bind}", err=True)
+        serve(socket, session)
+
+
+@click.command()
+@click.argument("spec")
+@options.problem
+@click.option(
+    "--connect",
+    metavar="ENDPOINT",
+    envvar="ARNO_ENDPOINT",
+    required=True,
+    show_envvar=True,
+    help="The selector's endpoint.",
+)
+@options.keys
+@click.option(
+    "--evaluations", type=int, envvar="ARNO_EVALUATIONS", show_envvar=True, help="The budget; by default 25000."
+)
+@click.option("--seed", type=int, envvar="ARNO_SEED", show_envvar=True, help="By default a fresh one.")
+@click.option("--population", type=int, envvar="ARNO_POPULATION", show_envvar=True, help="By default 100.")
+@options.starting
+@options.working
+def variator(spec: str, out: str | None, force: bool, quiet: bool, plot: str | None, **flags: Any) -> int:
+    """Run a variator against a selector that is started elsewhere."""
+    from arno.processes.launch import launch
+    from arno.results.folder import default_folder
+    from arno.settings.settings import Job, Settings
+
+    settings = Settings(**{name: value for name, value in flags.items() if value is not None}, variator=spec)
+    if out is None and "ARNO_EVALUATIONS" not in os.environ:  # Else a launcher has started us, and keeps the files.
+        out = default_folder(settings.problem)
+    return launch(Job(settings, out, force=force, quiet=quiet, plot=plot))
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=options.PATH)
+def keys(folder: Path) -> None:
+    """Make CURVE keys for two halves on different machines."""
+    from arno_protocol.transport.keys import make_keys
+
+    make_keys(folder)
+    click.echo(f"The selector's machine needs {folder / 'selector.key_secret'} and {folder / 'variator.key'}.")
+    click.echo(f"The variator's machine needs {folder / 'variator.key_secret'} and {folder / 'selector.key'}.")
+
+
+COMMANDS = (selector, variator, keys)

@@ -1,0 +1,62 @@
+"""`arno pisa`: stand-ins with the command line of an original module."""
+
+from pathlib import Path
+
+import click
+
+from arno.cli.commands import options
+
+_ARGUMENTS = options.together(
+    click.argument("spec"),
+    click.argument("paramfile", type=options.PATH),
+    click.argument("base"),
+    click.argument("poll", type=click.FloatRange(min=0, max=3600, min_open=True)),
+)
+
+
+@click.group()
+def pisa() -> None:
+    """Stand in for a module of the original PISA."""
+
+
+@pisa.command()
+@_ARGUMENTS
+def selector(spec: str, paramfile: Path, base: str, poll: float) -> None:
+    """Select through the files BASEini, BASEvar, ..., looking every POLL seconds."""
+    from arno.foreign.pisa.selector import stand_in
+    from arno_protocol.pisa.files import Files
+
+    stand_in(spec, paramfile, Files(base, poll))
+
+
+@pisa.command()
+@_ARGUMENTS
+@options.problem
+@click.option(
+    "--offset",
+    type=options.numbers,
+    default="0",
+    metavar="A,B,...",
+    help="Added to the objectives: PISA bans negative ones.",
+)
+@click.option("--workers", type=click.IntRange(min=1), help="Evaluations at a time.  [default: 1]")
+def variator(
+    spec: str,
+    paramfile: Path,
+    base: str,
+    poll: float,
+    problem: str | None,
+    offset: tuple[float, ...],
+    workers: int | None,
+) -> None:
+    """Vary through the files BASEini, BASEvar, ..., looking every POLL seconds."""
+    from arno.foreign.pisa.variator import StandIn
+    from arno.processes.exits import interrupt_once
+    from arno.settings.problems import load_problem
+    from arno_protocol.pisa.files import Files
+
+    interrupt_once()
+    StandIn(spec, load_problem(problem)[0], paramfile, Files(base, poll), offset).play(workers)
+
+
+COMMANDS = (pisa,)

@@ -1,0 +1,59 @@
+"""`arno run` and `arno resume`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from arno.cli.commands import options
+
+
+@click.command()
+@options.problem
+@click.option(
+    "--selector", metavar="SPEC", help="NAME or NAME:key=value,...  [default: sms-emoa; ibea above 6 objectives]"
+)
+@click.option("--variator", metavar="SPEC", help="Likewise.  [default: sbx]")
+@click.option("--algorithm", metavar="SPEC", help="A published pair with its sizes; other flags override it.")
+@click.option("--evaluations", type=int, help="The budget.  [default: 25000]")
+@click.option("--seed", type=int, help="The same seed gives the same front.  [default: a fresh one]")
+@click.option("--population", type=int, help="Survivors of a round.  [default: 100]")
+@options.starting
+@options.working
+@click.option("--transport", metavar="zmq|inline", help="Two processes, or function calls in one.  [default: zmq]")
+@click.option("--selector-command", metavar="COMMAND", help="Another program as the selector.")
+@click.option("--variator-command", metavar="COMMAND", help="Another program as the variator, with its own problem.")
+@click.option(
+    "--silence", type=options.seconds, metavar="TIME", help="End the run if that program is silent this long."
+)
+def run(out: str | None, force: bool, quiet: bool, plot: str | None, **flags: Any) -> int:
+    """Run a selector and a variator on a problem."""
+    from arno.processes.launch import launch
+    from arno.results.folder import default_folder
+    from arno.settings.settings import Job, Settings
+
+    settings = Settings(
+        **{name: value for name, value in flags.items() if value is not None}, directory=str(Path.cwd())
+    )
+    return launch(Job(settings, out or default_folder(settings.problem), force=force, quiet=quiet, plot=plot))
+
+
+@click.command()
+@click.argument("folder", metavar="DIR")
+@click.option("--evaluations", type=int, help="A new total budget.")
+@click.option("--problem", metavar="FILE", help="Where the problem file is now, if it has moved.")
+@click.option("--accept-changes", is_flag=True, help="Go on although [evaluate] or the function's file has changed.")
+@options.working
+def resume(folder: str, accept_changes: bool, quiet: bool, plot: str | None, **flags: Any) -> int:
+    """Go on with a run after a stop or a crash, or to a larger budget."""
+    from arno.processes.launch import launch
+    from arno.results.folder import is_problem_file, resumed_settings
+    from arno.settings.settings import Job
+
+    if flags["problem"] and not is_problem_file(flags["problem"]):
+        raise click.UsageError("--problem says where a problem file has moved to; a run cannot change its problem")
+    settings = resumed_settings(Path(folder), flags)
+    return launch(Job(settings, folder, resume=True, accept_changes=accept_changes, quiet=quiet, plot=plot))
+
+
+COMMANDS = (run, resume)

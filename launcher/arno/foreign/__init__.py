@@ -1,0 +1,1 @@
+"""Other people's halves: programs, the original PISA's modules, and the conformance kit."""

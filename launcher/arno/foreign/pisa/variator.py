@@ -1,0 +1,126 @@
+"""The variator's part in PISA's files, played by any of Arno's variators on any problem."""
+
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from arno.foreign.pisa.parameters import with_original_options
+from arno.formats.text import write_atomically
+from arno_protocol.errors import InputError
+from arno_protocol.links import InlineLink
+from arno_protocol.pisa.files import Files, Parameters, State, Superseded
+from arno_selectors.methods.pisa import FileSurvival
+from arno_selectors.selector import Run, Selector, Survival
+from arno_selectors.session import Session
+from arno_variators import VARIATORS
+from arno_variators.driver import Driver
+from arno_variators.evaluation.simulators.simulator import spelled
+from arno_variators.evaluation.workers import Workers, start_workers
+from arno_variators.journal import history
+from arno_variators.journal.journal import Journal
+from arno_variators.journal.replay import Replay
+from arno_variators.problem.problem import Problem
+from arno_variators.search import Search
+
+_STOPS = (State.STOP_VARIATOR, State.SELECTOR_STOPPED)
+_OURS = (*_STOPS, State.START, State.RESET_VARIATOR, State.SELECTOR_RESET)
+
+
+@dataclass(frozen=True)
+class _BehindFiles(Selector):
+    """Whichever module reads the files."""
+
+    connect: Callable[[Run], Survival]
+
+    def start(self, run: Run) -> Survival:
+        return self.connect(run)
+
+
+class StandIn:
+    """Acts as an original variator module would. The parameter files are read anew for each run."""
+
+    def __init__(self, spec: str, problem: Problem, parameters: Path, files: Files, offset: tuple[float, ...]) -> None:
+        self._spec, self._problem, self._parameters, self._files, self._offset = (
+            spec,
+            problem,
+            parameters,
+            files,
+            offset,
+        )
+        self._search: Search | None = None
+
+    def play(self, workers: int | None) -> None:
+        """Serves runs until the stop."""
+        files = self._files
+        self._read_parameters()
+        with start_workers(self._problem, count=workers) as crew:
+            files.clear("var", "sel", "ini", "arc")
+            files.set_state(State.START)
+            while (state := files.wait(_OURS)) not in _STOPS:
+                if state == State.START:
+                    with suppress(Superseded):
+                        self._run(crew)
+                        files.set_state(State.STOP_VARIATOR)
+                elif state == State.RESET_VARIATOR:
+                    self._write_output()
+                    files.clear("var", "sel", "ini", "arc")
+                    files.set_state(State.VARIATOR_RESET)
+                else:
+                    files.set_state(State.START)
+        self._write_output()
+        files.set_state(State.VARIATOR_STOPPED)
+
+    def _read_parameters(self) -> None:
+        values, self._config = Parameters(self._parameters), self._files.read_config()
+        self._variator = VARIATORS.create(with_original_options(self._spec, VARIATORS, values))
+        self._seed, self._generations = values.integer("seed"), values.integer("maxgen", low=1)
+        self._output = values.values.get("outputfile")
+        if self._config.dim != (objectives := len(self._problem.goals.objectives)):
+            raise InputError(
+                f"{self._files.path('cfg')} has dim {self._config.dim}, but the problem has {objectives} objectives"
+            )
+
+    def _run(self, workers: Workers) -> None:
+        self._read_parameters()
+        files, config, journal = self._files, self._config, Journal()
+
+        def observe(after_round: bool) -> None:
+            if files.state() in (*_STOPS, State.RESET_VARIATOR):
+                raise Superseded
+
+        link = InlineLink(Session("pisa", _BehindFiles(self._connect)).answer)
+        sizes = {"population": config.alpha, "offspring": config.offspring, "seed": self._seed}
+        self._search = Search(self._problem, self._variator, link, **sizes, start=history.State(), earlier=())
+        budget = config.alpha + (self._generations - 1) * config.offspring  # The first population is generation 1.
+        with closing(workers.evaluator(journal)) as evaluator:
+            Driver(self._search, evaluator, journal, Replay(), budget=budget, asynchronous=False).run(observe)
+
+    def _connect(self, run: Run) -> Survival:
+        def wait() -> None:
+            if self._files.wait((State.VARY, *_OURS)) != State.VARY:
+                raise Superseded
+
+        self._survival = FileSurvival(run, self._files, self._config, wait, run.per_objective("--offset", self._offset))
+        return self._survival
+
+    def _write_output(self) -> None:
+        """One line for each member of the archive: its id, its objectives with the user's signs, its variables."""
+        if self._search and self._output:
+            _, x, values = self._search.found()
+            lines = [
+                " ".join(
+                    map(
+                        spelled,
+                        (
+                            identity,
+                            *values[row, : self._config.dim].tolist(),
+                            *self._search.space.values(x[row]).values(),
+                        ),
+                    )
+                )
+                for identity, row in sorted(self._survival.rows.items())
+                if 0 <= row < len(x)
+            ]
+            write_atomically(Path(self._output[0]), "".join(f"{line}\n" for line in lines))
+        self._search = None

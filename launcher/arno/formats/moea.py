@@ -1,0 +1,75 @@
+"""MOEA Framework's result files: a header behind #, then entries of one solution a line, each closed by a # line."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from arno.formats.tables import Numbers
+from arno_protocol.arrays import Points
+from arno_protocol.errors import InputError, about, quote
+
+_PROPERTY = re.compile(r"^#\s*(?:NumberOf)?([\w.]+)\s*=\s*(.*?)\s*$", re.MULTILINE | re.IGNORECASE)
+_RULES: dict[str, Callable[..., bool]] = {  # A value, its limit or limits, and a tolerance.
+    "Equal": lambda value, limit, slack=1e-10: abs(value - limit) <= slack,
+    "NotEqual": lambda value, limit, slack=1e-10: abs(value - limit) > slack,
+    "LessThan": lambda value, limit, slack=1e-10: value < limit - slack,
+    "LessThanOrEqual": lambda value, limit, slack=1e-10: value <= limit + slack,
+    "GreaterThan": lambda value, limit, slack=1e-10: value > limit + slack,
+    "GreaterThanOrEqual": lambda value, limit, slack=1e-10: value >= limit - slack,
+    "Between": lambda value, low, high, slack=1e-10: low - slack <= value <= high + slack,
+    "Outside": lambda value, low, high, slack=1e-10: not low - slack <= value <= high + slack,
+}
+
+
+def _header(text: str) -> dict[str, str]:
+    return {key.lower(): value for key, value in _PROPERTY.findall(text)}
+
+
+def is_result_file(text: str) -> bool:
+    """Tells whether the header counts the objectives."""
+    return _header(text).get("objectives", "").isdecimal()
+
+
+def read_result_file(text: str) -> tuple[list[Points], list[str], set[int] | None]:
+    """Returns the feasible points of each entry, names for the objectives, and which are maximised if the file says."""
+    header, numbers = _header(text), Numbers((), " ")
+    variables, count, constraints = (
+        int(numbers.read(header.get(key, "0"))) for key in ("variables", "objectives", "constraints")
+    )
+    rules = [_rule(header.get(f"constraint.{number + 1}.definition", "Equal(0)")) for number in range(constraints)]
+    # Variables and constraints may each be left out. Version 5 brought the constraints.
+    starts = {variables + count: variables, count + constraints: 0, variables + count + constraints: variables}
+    starts |= {count: 0} if "version" in header else {variables + count: variables, count: 0}
+    entries: list[list[list[float]]] = []
+    is_open = False
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if line and not is_open and not line.startswith("#"):
+            entries.append([])
+        is_open = not line.startswith("#") if line else is_open
+        if (cells := line.split()) and not line.startswith(("#", "//")):
+            with about(f"line {number}"):
+                if len(cells) not in starts:
+                    raise InputError(f"{len(cells)} values do not fit {variables} variables and {count} objectives")
+                values = [numbers.read(cell) for cell in cells[starts[len(cells)] :]]
+            if all(rule(value) for rule, value in zip(rules, values[count:], strict=False)):
+                entries[-1].append(values[:count])
+    if is_open and len(entries) > 1:
+        raise InputError("the last entry is not closed by a # line, so it may be cut short; close it or delete it")
+    if not entries or not count:
+        raise InputError("it holds no points")
+    senses = [header.get(f"objective.{number + 1}.definition", "") for number in range(count)]
+    maximized = {place for place, sense in enumerate(senses) if sense.startswith("Maximize")} if any(senses) else None
+    names = [f"f{number + 1}" for number in range(count)]
+    return [np.array(points).reshape(-1, count) for points in entries], names, maximized
+
+
+def _rule(definition: str) -> Callable[[float], bool]:
+    """Reads a definition such as LessThanOrEqual("stress",250.0,1.0E-10)."""
+    kind, _, arguments = re.sub(r'"[^"]*",?', "", definition).rstrip(")").partition("(")
+    try:
+        rule, limits = _RULES[kind], [float(argument) for argument in arguments.split(",")]
+        rule(0.0, *limits)
+    except (KeyError, ValueError, TypeError):
+        raise InputError(f"the constraint {quote(definition)} is of a kind that Arno does not know") from None
+    return lambda value: rule(value, *limits)

@@ -1,0 +1,1 @@
+"""From what users say about measuring fronts to the indicators' values."""

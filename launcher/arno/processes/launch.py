@@ -1,0 +1,71 @@
+"""The launcher: it starts the halves at once, and outlives them to say how they ended. It imports nothing heavy."""
+
+import json
+import signal
+import subprocess
+import time
+from contextlib import ExitStack, suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from arno.processes.exits import INTERRUPTED, interrupt_once, on_stop_signals
+from arno.processes.half import start_quickly
+from arno.runs.selector_process import SelectorProcess
+from arno.settings.settings import Job
+from arno_protocol.errors import ArnoError
+from arno_protocol.support import system
+from arno_protocol.support.children import python_module
+
+
+def launch(job: Job) -> int:
+    """Carries out a job of the command line, and returns the exit status."""
+    if job.settings.transport == "inline" or job.settings.has_foreign_variator or job.settings.connect:
+        interrupt_once()
+        return perform(job)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The variator inherits this, until it is ready for Ctrl-C.
+    with subprocess.Popen(
+        [*python_module("arno.processes.half"), "variator"], stdin=subprocess.PIPE, bufsize=0
+    ) as variator:
+        first_signal: list[float] = []
+
+        def say(words: bytes) -> None:
+            with suppress(OSError, ValueError):
+                assert variator.stdin
+                variator.stdin.write(words)
+
+        def stop() -> None:
+            first_signal.append(time.monotonic())
+            say(b".")
+            if time.monotonic() > first_signal[0] + 3:  # The user insists.
+                variator.kill()
+
+        say(json.dumps(asdict(job)).encode() + b"\n")
+        on_stop_signals(stop)
+        status = variator.wait()
+    if status in (0, 1, 2, INTERRUPTED):
+        return status
+    from arno.runs.recovery import salvage
+
+    message = f"the variator {system.describe_exit(status)}"
+    if job.out and salvage(Path(job.out), message, variator.pid):
+        message += f"; 'arno resume {job.out}' goes on"
+    raise ArnoError(message)
+
+
+def perform(job: Job) -> int:
+    """Carries out a job in this process, and reports on it."""
+    with ExitStack() as stack:
+        # The selector's process imports its libraries while this one does.
+        apart = job.settings.transport == "zmq" and job.settings.has_own_selector
+        selector = stack.enter_context(SelectorProcess()) if apart else None
+        start_quickly()
+        from arno.results.summary import check_plot, plot, summarize
+        from arno.runs.run import run
+
+        if job.plot:
+            check_plot(Path(job.plot), job.out)
+        result = run(job, selector=selector)
+    print(summarize(result))
+    if job.plot:
+        plot(result, Path(job.plot))
+    return INTERRUPTED if result.status == "interrupted" else 0

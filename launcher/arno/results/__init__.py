@@ -1,0 +1,1 @@
+"""What a run leaves: its folder, its front, the summary and the export."""

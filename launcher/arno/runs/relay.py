@@ -1,0 +1,175 @@
+"""A run whose variator is another program. The launcher stands between the halves, and so sees the whole run."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from arno.foreign.program import ForeignProgram
+from arno.results.result import Result
+from arno.runs.pairing import selector_link
+from arno.runs.recorder import Recorder
+from arno.runs.selector_process import SelectorProcess
+from arno.settings.algorithms import default_selector, resolve
+from arno.settings.settings import Settings
+from arno_protocol.errors import ArnoError, InputError, ProtocolError
+from arno_protocol.links import Link
+from arno_protocol.replies import REPLY_RULES
+from arno_protocol.requests import Hello, Responder, Select
+from arno_protocol.transport.sockets import bound, serve
+from arno_protocol.wire import Message
+from arno_selectors import SELECTORS
+from arno_variators.journal import records
+from arno_variators.journal.records import Candidates, Evaluated
+from arno_variators.problem.goals import Goals
+from arno_variators.problem.space import Space
+
+
+class _Stop(Exception):
+    """The run ends before the variator has said bye."""
+
+
+class Relay(Responder):
+    """Checks the variator's requests, passes them on, and keeps the books. It knows no variables."""
+
+    def __init__(self, settings: Settings, recorder: Recorder, open_link: Callable[[Settings], Link]) -> None:
+        super().__init__()
+        self.settings, self._recorder, self._open_link = settings, recorder, open_link
+        self.space, self.evaluations = Space({}), 0
+        self.link: Link | None = None
+        self.refusal = ""
+        """What was wrong with the latest request, if anything."""
+        self.on_request: Callable[[], None] = lambda: None
+        self._members: dict[int, np.ndarray] = {}
+        self._stop: str | None = None
+
+    def answer(self, request: Message) -> Message:
+        if self._stop:
+            raise _Stop(self._stop)
+        self.refusal = ""
+        reply = super().answer(request)
+        self.on_request()
+        return reply
+
+    def refuse(self, error: ProtocolError) -> Message:
+        if error.code in ("unsupported", *REPLY_RULES):  # That is not the variator's fault.
+            raise InputError(str(error)) if error.code == "unsupported" else error
+        self.refusal = str(error)
+        return super().refuse(error)
+
+    def watch(self) -> None:
+        """Raises if the selector has gone, or the time is up."""
+        if self.link:
+            self.link.watch()
+            if reason := self._recorder.observe(False):
+                raise _Stop(reason)
+
+    def welcome(self, hello: Hello) -> Message:
+        settings = self.settings
+        if settings.has_own_selector and not settings.selector:
+            settings = replace(settings, selector=SELECTORS.resolve(default_selector(hello.objectives, has_units=True)))
+        seed = settings.seed if hello.seed is None else hello.seed
+        link = self._open_link(settings)
+        welcome = link.ask(replace(hello, seed=seed, offspring=hello.offspring or settings.offspring).message())
+        self.link, self.selector_name = link, welcome["selector"]
+        self.settings = replace(settings, population=hello.population, offspring=welcome["offspring"])
+        objectives = {f"f{number + 1}": "minimize" for number in range(hello.objectives)}
+        self.goals = Goals(objectives, {"violation": "<= 0"})
+        description = {"variables": {}, "objectives": objectives, "constraints": self.goals.constraints, "evaluate": {}}
+        self._recorder.begin(self, self.settings, description, [records.start(replayable=False)])
+        return {"selector": welcome["selector"], "offspring": welcome["offspring"]}
+
+    def select(self, request: Select) -> Message:
+        assert self.link
+        ids, objectives, violations, parents = request
+        message = {
+            "type": "select",
+            "round": self._round,
+            "ids": ids,
+            "objectives": objectives.tolist(),
+            "parents": parents,
+        }
+        if violations is not None:
+            message["violations"] = violations.tolist()
+        values = np.column_stack((objectives, np.zeros(len(ids)) if violations is None else violations))
+        if ids:
+            self._recorder.journal.add(Evaluated(ids, np.empty((len(ids), 0)), values))
+        self._members.update(zip(ids, values, strict=True))
+        self.evaluations += len(ids)
+        reply = self.link.ask(message)
+        for identity in reply["dropped"]:
+            del self._members[identity]
+        self._recorder.journal.write(records.selection(reply["dropped"]))
+        self._stop = self._recorder.observe(True)
+        return {key: reply[key] for key in ("parents", "dropped", "ranking", "weights") if key in reply}
+
+    def result(self) -> Message:
+        assert self.link
+        reply = self.link.ask({"type": "result"})
+        return {"ids": reply["ids"], "objectives": reply["objectives"]}
+
+    def found(self) -> Candidates:
+        """Returns the selector's result."""
+        return self._candidates(self.result()["ids"])
+
+    def so_far(self) -> Candidates:
+        """Returns all that the selector has not dropped."""
+        return self._candidates(sorted(self._members))
+
+    def _candidates(self, ids: list[int]) -> Candidates:
+        values = np.array([self._members[identity] for identity in ids]).reshape(len(ids), len(self.goals.names))
+        return Candidates(ids, np.empty((len(ids), 0)), values)
+
+
+def run_foreign(settings: Settings, recorder: Recorder, selector: SelectorProcess | None) -> Result:
+    """Runs another program, or an original PISA module, as the variator."""
+    note = recorder.progress.note
+    with ExitStack() as stack:
+
+        def open_link(settings: Settings) -> Link:
+            return stack.enter_context(selector_link(settings, note, selector))
+
+        if settings.variator_command:
+            relay = Relay(resolve(settings, None), recorder, open_link)
+            converse: Callable[[Relay], None] = partial(_serve_program, note=note)
+        else:
+            from arno.foreign.pisa.module import VariatorModule
+
+            module = VariatorModule(settings)
+            relay, converse = Relay(module.settings, recorder, open_link), module.run
+        try:
+            converse(relay)
+            reason = "the variator has said bye"
+        except _Stop as stop:
+            reason = str(stop)
+        if not relay.link:
+            raise ArnoError("the variator said bye before hello")
+        recorder.solutions = relay.solutions
+        result = recorder.save("finished", reason, relay.found())
+        relay.link.ask({"type": "bye"})
+        return result
+
+
+def _serve_program(relay: Relay, note: Callable[[str], None]) -> None:
+    command = str(relay.settings.variator_command)
+    with ForeignProgram("variator", command, relay.settings, note) as program, bound(program.endpoint) as socket:
+
+        def watch() -> None:
+            relay.watch()
+            try:
+                program.watch()
+            except ArnoError as error:
+                raise ArnoError(
+                    f"{error}\nIts last request was refused: {relay.refusal}" if relay.refusal else str(error)
+                ) from None
+
+        def heard() -> None:
+            program.heard()
+            program.expect()
+
+        relay.on_request = heard
+        program.expect()
+        serve(socket, relay, watch)
+        program.child.wait(10)  # It may have files of its own to write.

@@ -1,0 +1,106 @@
+"""Published algorithms by name, and the defaults of a run."""
+
+import secrets
+from dataclasses import dataclass, replace
+
+from arno.settings.settings import DEFAULT_EVALUATIONS, DEFAULT_POPULATION, Settings
+from arno_protocol.errors import InputError, unknown
+from arno_protocol.support.options import join_spec, options_of, split_spec
+from arno_selectors import SELECTORS
+from arno_variators import VARIATORS
+from arno_variators.problem.problem import Problem
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A selector, a variator and sizes."""
+
+    source: str
+    selector: str
+    variator: str
+    population: int | None = None
+    offspring: int | None = None
+    generational: bool = False
+    """Whether there are as many offspring as the population, however large that is."""
+
+
+_IGEL = "Igel, Suttorp and Hansen 2007"
+
+ALGORITHMS = {
+    "nsga2": Algorithm("Deb et al. 2002", "nsga2", "sbx"),
+    "spea2": Algorithm("Zitzler et al. 2001", "spea2", "sbx"),
+    "ibea": Algorithm("Zitzler and Künzli 2004", "ibea", "sbx"),
+    "eps-moea": Algorithm("Deb et al. 2005", "eps-moea", "sbx"),
+    "sms-emoa": Algorithm("Beume et al. 2007", "sms-emoa", "sbx"),
+    "sms-emoa-count": Algorithm("Beume 2011, section 3.1", "sms-emoa:dominated=count", "sbx"),
+    "sms-emoa-gradient": Algorithm("Beume 2011, section 3.6", "sms-emoa:boundary=keep", "gradient", population=20),
+    "msops": Algorithm("Beume 2011, section 3.4", "msops", "sbx"),
+    "rso": Algorithm(
+        "Beume 2011, section 3.4", "rso:restart=30,isolated=true", "derandomized:restart=30", offspring=10
+    ),
+    "nsga3": Algorithm("Deb and Jain 2014", "nsga3", "sbx:eta_c=30"),
+    "hype": Algorithm("Bader and Zitzler 2011", "hype", "sbx"),
+    "mo-cma-es": Algorithm(_IGEL, "sms-emoa:boundary=keep", "cma:success=parent", generational=True),
+    "mo-cma-es-steady": Algorithm(_IGEL, "sms-emoa:boundary=keep", "cma:success=parent"),
+    "mo-cma-es-greedy": Algorithm(_IGEL, "sms-emoa:boundary=keep,mating=nondominated", "cma:success=parent"),
+    "mo-cma-es-cholesky": Algorithm(
+        _IGEL, "sms-emoa:boundary=keep", "cma:success=parent,update=cholesky", generational=True
+    ),
+    "paes": Algorithm("Rostami and Shenfield 2012", "paes", "mutation:rate=0.1"),
+    "cma-paes": Algorithm("Rostami and Shenfield 2012", "paes:recombine=100", "cmaes", offspring=400),
+    "icspea": Algorithm("Mehnen et al. 2007", "spea2:k=10,recombine=5", "cmaes", population=60, offspring=50),
+    "twf-mo-cma-es": Algorithm("Castro et al. 2016", "twf", "cmaes"),
+}
+
+
+def find_algorithm(spec: str) -> Algorithm:
+    """Returns a row of the table. Each option of the spec goes to each half that has one of that name."""
+    name, options = split_spec(spec)
+    if name not in ALGORITHMS:
+        raise InputError(unknown("algorithm", name, ALGORITHMS, "'arno list' shows them all"))
+    row = ALGORITHMS[name]
+    (selector, ours), (variator, theirs) = split_spec(row.selector), split_spec(row.variator)
+    selector_options, variator_options = options_of(SELECTORS.load(selector)), options_of(VARIATORS.load(variator))
+    for key, value in options.items():
+        if key not in selector_options | variator_options:
+            raise InputError(f"algorithm {name}: {unknown('option', key, selector_options | variator_options)}")
+        for half, known in ((ours, selector_options), (theirs, variator_options)):
+            if key in known:
+                half[key] = value
+    return replace(row, selector=join_spec(selector, ours), variator=join_spec(variator, theirs))
+
+
+def default_selector(objectives: int, *, has_units: bool) -> str:
+    """SMS-EMOA while its exact volumes are quick. A user's objectives come in any units, so there it normalises."""
+    return "ibea" if objectives > 6 else "sms-emoa:normalize=true" if has_units else "sms-emoa"
+
+
+def resolve(settings: Settings, problem: Problem | None) -> Settings:
+    """Returns the settings, checked, with the defaults written out. A foreign variator has no problem to go by."""
+    if settings.algorithm:
+        row = find_algorithm(settings.algorithm)
+        population = settings.population or row.population or DEFAULT_POPULATION
+        settings = replace(
+            settings,
+            selector=settings.selector or (row.selector if settings.has_own_selector else None),
+            variator=settings.variator or (None if settings.variator_command else row.variator),
+            population=population,
+            offspring=settings.offspring or (population if row.generational else row.offspring),
+        )
+    selector, variator, offspring = settings.selector, settings.variator, settings.offspring
+    population = settings.population or DEFAULT_POPULATION
+    if problem:
+        variator = VARIATORS.resolve(variator or "sbx")
+        offspring = offspring or VARIATORS.create(variator).offspring(problem.space, population)
+        offspring = offspring or (1 if settings.asynchronous else None)
+        if settings.has_own_selector:
+            selector = selector or default_selector(len(problem.goals.objectives), has_units=not problem.benchmark)
+    return replace(
+        settings,
+        selector=selector and SELECTORS.resolve(selector),
+        variator=variator,
+        population=population,
+        offspring=offspring,
+        evaluations=settings.evaluations or DEFAULT_EVALUATIONS,
+        seed=secrets.randbelow(2**31) if settings.seed is None else settings.seed,
+    )

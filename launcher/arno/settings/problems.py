@@ -1,0 +1,25 @@
+"""Finds the problem that a user names."""
+
+from pathlib import Path
+from typing import Any
+
+from arno.results.folder import is_problem_file
+from arno_protocol.errors import InputError
+from arno_variators import PROBLEMS
+from arno_variators.problem.problem import Problem
+
+
+def load_problem(name: str | None) -> tuple[Problem, str]:
+    """Returns a built-in problem or that of a file, and a name that finds it again from anywhere."""
+    if name is None:
+        raise InputError("--problem is missing: name a problem file, or a problem that 'arno list' shows")
+    if is_problem_file(name):
+        from arno.formats.problem_file import read_problem
+
+        return read_problem(Path(name)), str(Path(name).resolve())
+    return Problem.from_benchmark(PROBLEMS.create(name)), PROBLEMS.resolve(name)
+
+
+def describe(problem: Problem) -> dict[str, Any]:
+    """Returns what a run's files keep of its problem."""
+    return problem.description() | {"evaluate": problem.source}
