@@ -13,7 +13,7 @@ half, rule = sys.argv[1:]
 
 
 def selector():
-    example = runpy.run_path(str(Path(__file__).parents[2] / "selectors/examples/plain_selector.py"))
+    example = runpy.run_path(str(Path(__file__).parents[3] / "selectors/examples/plain_selector.py"))
 
     class Faulty(example["Selector"]):
         def answer(self, request):

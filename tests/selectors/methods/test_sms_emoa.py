@@ -99,9 +99,10 @@ def test_the_kernel_says_once_that_it_compiles_and_needs_no_writable_installatio
     package = shutil.copytree(
         Path(arno_selectors.__file__).parent, "site/arno_selectors", ignore=lambda *_: ["__pycache__"]
     )
-    Path(package, "__pycache__").touch()  # Unlike permissions, a file in the way stops root too.
+    Path(package, "hypervolume", "__pycache__").touch()  # Unlike permissions, a file in the way stops root too.
     Path("blocked").touch()
-    code = "from arno_selectors.hypervolume.coverage import *; print(coverage(np.ones((1, 4)), np.zeros(4), np.full(4, 3.0))[0])"
+    code = "from arno_selectors.hypervolume.coverage import *\n"
+    code += "print(coverage(np.ones((1, 4)), np.zeros(4), np.full(4, 3.0))[0])"
 
     def run(home):
         environment = {"PYTHONPATH": str(Path("site").resolve()), "XDG_CACHE_HOME": home, "HOME": home}
