@@ -6,8 +6,8 @@ from pathlib import Path
 
 from arno.results.folder import resumed_settings
 from arno.results.result import Result
-from arno.runs.opening import Initial
 from arno.runs.run import run
+from arno.runs.start import Initial
 from arno.settings.settings import Job, Settings
 from arno_protocol.errors import InputError, quote
 from arno_variators.problem.problem import Problem

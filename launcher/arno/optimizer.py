@@ -12,10 +12,10 @@ import numpy as np
 from arno.api import Location, split_initial, split_problem
 from arno.results import folder as files
 from arno.results.result import Result
-from arno.runs.opening import Initial, opening
 from arno.runs.pairing import selector_link
 from arno.runs.recorder import Recorder
-from arno.runs.recovery import check_unchanged
+from arno.runs.resume import check_unchanged
+from arno.runs.start import Initial, opening
 from arno.settings.algorithms import resolve
 from arno.settings.problems import describe, load_problem
 from arno.settings.settings import Job, Settings

@@ -7,7 +7,7 @@ from arno_variators.evaluation.evaluators import Evaluator
 from arno_variators.journal import records
 from arno_variators.journal.journal import Journal
 from arno_variators.journal.records import Evaluated
-from arno_variators.journal.replay import Replay
+from arno_variators.replay import Replay
 from arno_variators.search import Search
 
 _FIRST_FAILURES = 20

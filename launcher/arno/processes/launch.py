@@ -9,7 +9,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from arno.processes.exits import INTERRUPTED, interrupt_once, on_stop_signals
-from arno.processes.half import start_quickly
+from arno.processes.lifeline import start_quickly
 from arno.runs.selector_process import SelectorProcess
 from arno.settings.settings import Job
 from arno_protocol.errors import ArnoError
@@ -24,7 +24,7 @@ def launch(job: Job) -> int:
         return perform(job)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The variator inherits this, until it is ready for Ctrl-C.
     with subprocess.Popen(
-        [*python_module("arno.processes.half"), "variator"], stdin=subprocess.PIPE, bufsize=0
+        [*python_module("arno.processes.lifeline"), "variator"], stdin=subprocess.PIPE, bufsize=0
     ) as variator:
         first_signal: list[float] = []
 
@@ -44,7 +44,7 @@ def launch(job: Job) -> int:
         status = variator.wait()
     if status in (0, 1, 2, INTERRUPTED):
         return status
-    from arno.runs.recovery import salvage
+    from arno.runs.resume import salvage
 
     message = f"the variator {system.describe_exit(status)}"
     if job.out and salvage(Path(job.out), message, variator.pid):

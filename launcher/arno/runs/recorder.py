@@ -12,7 +12,7 @@ from arno.formats.tables import write_table
 from arno.results import folder as files
 from arno.results.result import Designs, Result, front_rows, tabulate
 from arno.runs.progress import Progress
-from arno.runs.stall import Stall
+from arno.runs.stopping import Stall
 from arno.settings.settings import Job, Settings
 from arno_protocol.arrays import Points
 from arno_protocol.errors import ArnoError

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from arno.results import folder as files
 from arno.results.result import Result
-from arno.runs.opening import Initial, opening
 from arno.runs.pairing import selector_link
 from arno.runs.recorder import Half, Recorder
-from arno.runs.recovery import check_unchanged
+from arno.runs.resume import check_unchanged
 from arno.runs.selector_process import SelectorProcess
+from arno.runs.start import Initial, opening
 from arno.settings.algorithms import resolve
 from arno.settings.problems import describe, load_problem
 from arno.settings.settings import Job, Settings
@@ -21,8 +21,8 @@ from arno_variators.driver import Driver
 from arno_variators.evaluation.workers import start_workers
 from arno_variators.journal.history import History
 from arno_variators.journal.records import Candidates
-from arno_variators.journal.replay import Diverged
 from arno_variators.problem.problem import Problem
+from arno_variators.replay import Diverged
 from arno_variators.search import Search
 
 

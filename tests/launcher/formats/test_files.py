@@ -3,13 +3,13 @@ import io
 from pathlib import Path
 
 import pytest
-from arno.formats.points import read_points
-from arno.formats.tables import write_table
 from hypothesis import given
 from hypothesis import strategies as st
 
 import arno
+from arno.formats.points import read_points
 from arno.formats.problem_file import read_problem
+from arno.formats.tables import write_table
 from processes import lines, write
 
 PROBLEM = """\

@@ -6,13 +6,13 @@ from pathlib import Path
 import moocore
 import numpy as np
 import pytest
-from arno.formats.fronts import read_fronts
 from click.testing import CliRunner
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import arno
 from arno.cli import arno as command
+from arno.formats.fronts import read_fronts
 from processes import write
 
 STAIRS = "1 3\n2 2\n3 1\n"

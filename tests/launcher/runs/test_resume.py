@@ -12,7 +12,7 @@ import msgpack
 import pytest
 
 import arno
-from arno.results.evaluations import journal_table
+from arno.results.export import journal_table
 from arno_variators.journal.history import History
 from arno_variators.journal.journal import Journal
 from processes import descendants, is_running, lines, problem_file, record, rows, wait_for, write

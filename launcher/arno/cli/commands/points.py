@@ -15,7 +15,7 @@ from arno.cli.commands import options
 def evaluate(problem: str | None, file: Path | None, workers: int | None) -> int:
     """Try a simulator's wiring on the points in FILE, or on three random ones."""
     from arno.processes.exits import interrupt_once
-    from arno.results.evaluations import try_points
+    from arno.results.export import try_points
 
     interrupt_once()
     return 0 if try_points(problem, file, workers, sys.stdout) else 1
@@ -27,7 +27,7 @@ def evaluate(problem: str | None, file: Path | None, workers: int | None) -> int
 def export(folder: Path, out: Path | None) -> None:
     """Print as CSV all evaluations of a run, or all fronts of a study."""
     from arno.formats.tables import write_rows, write_table
-    from arno.results.evaluations import journal_table
+    from arno.results.export import journal_table
     from arno.studies.plan import RECORD, Plan
     from arno.studies.results import Results
 

@@ -19,8 +19,8 @@ from arno_variators.evaluation.simulators.simulator import spelled
 from arno_variators.evaluation.workers import Workers, start_workers
 from arno_variators.journal import history
 from arno_variators.journal.journal import Journal
-from arno_variators.journal.replay import Replay
 from arno_variators.problem.problem import Problem
+from arno_variators.replay import Replay
 from arno_variators.search import Search
 
 _STOPS = (State.STOP_VARIATOR, State.SELECTOR_STOPPED)

@@ -14,8 +14,8 @@ from arno_variators import VARIATORS
 from arno_variators.journal import records
 from arno_variators.journal.history import History, State
 from arno_variators.journal.records import Evaluated, Record
-from arno_variators.journal.replay import Replay
 from arno_variators.problem.problem import Problem
+from arno_variators.replay import Replay
 from arno_variators.search import Search
 
 Initial = Iterable[Mapping[str, Any]]

@@ -1,4 +1,4 @@
-"""One half of a launched run, as a process: `python -m arno.processes.half selector|variator`.
+"""One half of a launched run, as a process: `python -m arno.processes.lifeline selector|variator`.
 
 Its orders come as a line of JSON on standard input, so it can start before they are known. The pipe then stays open
 as a lifeline: one more byte asks the half to stop, and the end of input means that its parent has died.
