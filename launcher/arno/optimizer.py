@@ -20,7 +20,7 @@ from arno.settings.algorithms import resolve
 from arno.settings.problems import describe, load_problem
 from arno.settings.settings import Job, Settings
 from arno_protocol.errors import InputError, quote
-from arno_variators.evaluation.simulators.simulator import Failed, read_answer
+from arno_variators.evaluation.simulators.simulator import EvaluationError, read_answer
 from arno_variators.journal import records
 from arno_variators.journal.history import History
 from arno_variators.journal.records import Evaluated, Failure
@@ -121,8 +121,8 @@ class Optimizer:
         """Takes a candidate's values: a dict by name, or the objectives and then the constraints."""
         try:
             row = np.array([read_answer(values, self._search.goals.names)])
-        except Failed as failed:
-            reason, detail = failed.failure
+        except EvaluationError as error:
+            reason, detail = error.failure
             raise InputError(
                 f"tell: you {reason}{detail and f' ({detail})'}; fail() reports a failed evaluation"
             ) from None
@@ -140,7 +140,7 @@ class Optimizer:
         """Writes the last files, and frees the folder."""
         if self._stack:
             with self._stack:
-                if self._search.has_news:
+                if self._search.has_unselected:
                     self._recorder.journal.write(records.selection(self._search.select()))
                 self._stack, self._last = None, self._recorder.save("finished", "", self._search.found())
 

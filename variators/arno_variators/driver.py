@@ -54,7 +54,7 @@ class Driver:
                 reason = observe(False) or reason
             else:
                 break
-        if search.has_news:
+        if search.has_unselected:
             self._select(partial=bool(waiting))
         assert reason
         return reason

@@ -8,8 +8,8 @@ import numpy as np
 from arno_protocol.arrays import Points
 from arno_protocol.links import Link
 from arno_protocol.requests import Hello
-from arno_variators.journal.history import State
-from arno_variators.journal.records import Candidates
+from arno_variators.journal.history import Snapshot
+from arno_variators.journal.records import Members
 from arno_variators.novelty import Novelty
 from arno_variators.operators.variator import Brood, Round, Variator
 from arno_variators.pool import Pool
@@ -31,7 +31,7 @@ class Search:
         population: int,
         offspring: int | None,
         seed: int,
-        start: State,
+        start: Snapshot,
         earlier: Iterable[Points] = (),
     ) -> None:
         """`earlier` holds the points that were evaluated before `start`."""
@@ -63,7 +63,7 @@ class Search:
         self._failed: list[int] = []
         self._take_over(start, earlier)
 
-    def _take_over(self, start: State, earlier: Iterable[Points]) -> None:
+    def _take_over(self, start: Snapshot, earlier: Iterable[Points]) -> None:
         points = {identity: x for identity, (x, _) in start.members.items()} | start.pending
         x = np.array(list(points.values())).reshape(len(points), len(self.space))
         self.pool.add(list(points), self.space.encode(x), x)
@@ -76,7 +76,7 @@ class Search:
                 self._novelty.add(row)
 
     @property
-    def has_news(self) -> bool:
+    def has_unselected(self) -> bool:
         """Whether a round would tell the selector or the operator anything."""
         return bool(self._told or self._failed)
 
@@ -141,13 +141,13 @@ class Search:
         self._round, self._parents = self._round + 1, reply["parents"]
         return dropped
 
-    def found(self) -> Candidates:
+    def found(self) -> Members:
         """Returns the selector's result."""
         return self._candidates(self.link.ask({"type": "result"})["ids"])
 
-    def so_far(self) -> Candidates:
+    def so_far(self) -> Members:
         """Returns all that was evaluated and not dropped. This needs no selector."""
         return self._candidates(sorted(self.pool.members.union(self._told)))
 
-    def _candidates(self, ids: list[int]) -> Candidates:
-        return Candidates(ids, self.x(ids), self.pool.values[self.pool.rows(ids)])
+    def _candidates(self, ids: list[int]) -> Members:
+        return Members(ids, self.x(ids), self.pool.values[self.pool.rows(ids)])

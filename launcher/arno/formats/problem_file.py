@@ -4,12 +4,12 @@ import hashlib
 from pathlib import Path
 from typing import Any
 
-from arno.formats.toml import Keys, reading
+from arno.formats.toml import TomlTable, reading
 from arno_protocol.errors import InputError, quote, unknown
 from arno_protocol.support.children import command_words
 from arno_variators.evaluation.simulators.command import Command, check_placeholders
-from arno_variators.evaluation.simulators.crew import Program
 from arno_variators.evaluation.simulators.function import Isolated
+from arno_variators.evaluation.simulators.program import Program
 from arno_variators.evaluation.simulators.server import Server
 from arno_variators.problem.problem import Problem
 from arno_variators.problem.variables import KINDS, Choice, Variable
@@ -23,10 +23,10 @@ _REQUIRED = {"real": ("low", "high"), "integer": ("low", "high"), "choice": ("va
 def read_problem(path: Path) -> Problem:
     """Returns the problem that a file describes. None of the user's code runs yet."""
     with reading(path) as content:
-        sections = Keys(content, "the file", _SECTIONS, required=("variables", "objectives", "evaluate"))
+        sections = TomlTable(content, "the file", _SECTIONS, required=("variables", "objectives", "evaluate"))
         if not isinstance(sections["variables"], dict):
             raise InputError(f"[variables] must be a table, not {quote(sections['variables'])}")
-        evaluate = Keys(sections["evaluate"], "[evaluate]", (*_WAYS, *_OPTIONS))
+        evaluate = TomlTable(sections["evaluate"], "[evaluate]", (*_WAYS, *_OPTIONS))
         evaluate.truth("vectorized")
         problem = Problem(
             variables={name: read_variable(name, entry) for name, entry in sections["variables"].items()},
@@ -42,10 +42,11 @@ def read_problem(path: Path) -> Problem:
 def read_variable(name: str, entry: object) -> Variable:
     """Returns the variable that a table describes."""
     what = f"variable {name!r}"
-    kind = str(Keys(entry, what, ("type", "low", "high", "log", "values"), required=("type",))["type"]).strip().lower()
+    keys = TomlTable(entry, what, ("type", "low", "high", "log", "values"), required=("type",))
+    kind = str(keys["type"]).strip().lower()
     if kind not in KINDS:
         raise InputError(f"{what} has an {unknown('type', kind, KINDS)}")
-    keys = Keys(entry, f"{kind} {what}", ("type", *_REQUIRED[kind], *["log"] * (kind == "real")), _REQUIRED[kind])
+    keys = TomlTable(entry, f"{kind} {what}", ("type", *_REQUIRED[kind], *["log"] * (kind == "real")), _REQUIRED[kind])
     del keys["type"]
     try:
         return KINDS[kind](**keys)

@@ -37,7 +37,7 @@ def _parse(text: str) -> dict[str, Any]:
         raise InputError(f"not valid TOML: {error}{f': {quote(line, 100)}' if line else ''}{hint}") from None
 
 
-class Keys(dict[str, Any]):
+class TomlTable(dict[str, Any]):
     """A table with its keys checked and in lower case, and ways to read its values that check them too."""
 
     def __init__(self, value: object, what: str, keys: Collection[str], required: Collection[str] = ()) -> None:

@@ -21,7 +21,7 @@ def launch(job: Job) -> int:
     """Carries out a job of the command line, and returns the exit status."""
     if job.settings.transport == "inline" or job.settings.has_foreign_variator or job.settings.connect:
         interrupt_once()
-        return perform(job)
+        return run_and_report(job)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The variator inherits this, until it is ready for Ctrl-C.
     with subprocess.Popen(
         [*python_module("arno.processes.lifeline"), "variator"], stdin=subprocess.PIPE, bufsize=0
@@ -52,7 +52,7 @@ def launch(job: Job) -> int:
     raise ArnoError(message)
 
 
-def perform(job: Job) -> int:
+def run_and_report(job: Job) -> int:
     """Carries out a job in this process, and reports on it."""
     with ExitStack() as stack:
         # The selector's process imports its libraries while this one does.

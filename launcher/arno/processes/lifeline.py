@@ -71,13 +71,13 @@ def _selector() -> int:
 
 
 def _variator() -> int:
-    from arno.processes.launch import perform
+    from arno.processes.launch import run_and_report
     from arno.settings.settings import Job, Settings
 
     orders = _orders()
     interrupt_once()
     _watch_lifeline(_thread.interrupt_main, patience=4)
-    return perform(Job(**orders | {"settings": Settings(**orders["settings"])}))
+    return run_and_report(Job(**orders | {"settings": Settings(**orders["settings"])}))
 
 
 if __name__ == "__main__":

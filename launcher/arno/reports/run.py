@@ -18,7 +18,7 @@ from arno_assessment.volume import quick_hypervolume, reference_behind
 from arno_protocol.arrays import Points
 from arno_protocol.errors import InputError
 from arno_variators import PROBLEMS
-from arno_variators.journal.history import History, State
+from arno_variators.journal.history import History, Snapshot
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.problem import read_description
 from arno_variators.problem.space import Space
@@ -84,7 +84,7 @@ def _front(folder: Path, goals: Goals, true_front: Points | None) -> Section:
 
 
 def _convergence(history: History, space: Space, goals: Goals, true_front: Points | None) -> Section:
-    state, fronts, due = State(), {}, 0.0
+    state, fronts, due = Snapshot(), {}, 0.0
     for record in history.records():
         state.apply(record)
         if record["type"] == "round" and state.evaluations >= due:

@@ -52,7 +52,7 @@ def try_points(name: str | None, file: Path | None, workers: int | None, output:
         x = space.decode(np.random.default_rng(0).random((3, len(space))))
     journal, started, written = Journal(), 0, 0
     returned: dict[int, list[Any]] = {}
-    with start_workers(problem, count=workers) as crew, closing(crew.evaluator(journal)) as evaluator:
+    with start_workers(problem, count=workers) as evaluators, closing(evaluators.evaluator(journal)) as evaluator:
         write_rows(output, [[*space.variables, *goals.names]])
         while written < len(x):
             if ids := list(range(started, min(len(x), started + evaluator.free))):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from arno_assessment.volume import is_nondominated
 from arno_protocol.arrays import Points
-from arno_variators.journal.records import Candidates
+from arno_variators.journal.records import Members
 from arno_variators.problem.benchmark import Benchmark
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.space import Space
@@ -41,7 +41,7 @@ def front_rows(values: Points, goals: Goals) -> NDArray[np.intp]:
 
 
 def tabulate(
-    found: Candidates, space: Space, goals: Goals, solutions: Mapping[int, Mapping[str, Any]] | None = None
+    found: Members, space: Space, goals: Goals, solutions: Mapping[int, Mapping[str, Any]] | None = None
 ) -> tuple[Designs, Designs]:
     """Returns the front and, if that is empty, the least violating. A foreign variator's variables are `solutions`."""
     by_id = np.argsort(found.ids)

@@ -19,7 +19,7 @@ from arno_protocol.errors import ArnoError
 from arno_variators.journal import records
 from arno_variators.journal.history import History
 from arno_variators.journal.journal import Journal
-from arno_variators.journal.records import Candidates
+from arno_variators.journal.records import Members
 from arno_variators.problem.benchmark import Benchmark
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.space import Space
@@ -28,7 +28,7 @@ _TICK_SECONDS = 0.1
 _SAVE_SECONDS = 10.0
 
 
-class Half(Protocol):
+class Searcher(Protocol):
     """The variator's half of a run, Arno's own or another program's."""
 
     evaluations: int
@@ -38,11 +38,11 @@ class Half(Protocol):
     def space(self) -> Space: ...
     @property
     def goals(self) -> Goals: ...
-    def found(self) -> Candidates: ...
-    def so_far(self) -> Candidates: ...
+    def found(self) -> Members: ...
+    def so_far(self) -> Members: ...
 
 
-def front_of(found: Candidates, goals: Goals) -> Points:
+def front_of(found: Members, goals: Goals) -> Points:
     """Returns the minimised objectives of the feasible, non-dominated candidates."""
     return goals.minimized(found.values[front_rows(found.values, goals)])
 
@@ -66,12 +66,12 @@ def save_front(folder: Path, front: Designs, nearest: Designs) -> None:
 class Recorder:
     """Nothing is written before `begin`, so a run that cannot start leaves no folder behind."""
 
-    def __init__(self, job: Job, on_round: Callable[[Half], None] | None = None) -> None:
+    def __init__(self, job: Job, on_round: Callable[[Searcher], None] | None = None) -> None:
         self._job, self._on_round, self._stack = job, on_round, ExitStack()
         self.folder = Path(job.out) if job.out else None
         self.progress = self._stack.enter_context(Progress(job.quiet))
         self.settings, self.journal = job.settings, Journal()
-        self.half: Half | None = None
+        self.half: Searcher | None = None
         self.solutions: Mapping[int, Mapping[str, Any]] = {}
         self.benchmark: Benchmark | None = None
         self.is_behind: Callable[[], bool] = lambda: False
@@ -99,7 +99,7 @@ class Recorder:
 
     def begin(
         self,
-        half: Half,
+        half: Searcher,
         settings: Settings,
         problem: dict[str, Any],
         opening: Iterable[records.Record],
@@ -136,7 +136,7 @@ class Recorder:
             return "the time limit is reached"
         return self._stall.reason if self._stall else None
 
-    def _tick(self, half: Half, now: float) -> None:
+    def _tick(self, half: Searcher, now: float) -> None:
         self._ticked = now
         if self.progress.visible:
             failed = self.journal.failures.total()
@@ -146,7 +146,7 @@ class Recorder:
             self._saved = now
             self.save("running", "")
 
-    def save(self, status: str, reason: str, found: Candidates | None = None) -> Result:
+    def save(self, status: str, reason: str, found: Members | None = None) -> Result:
         """Brings the files up to date, and returns what they say."""
         assert self.half
         goals = self.half.goals

@@ -22,7 +22,7 @@ from arno_protocol.transport.sockets import bound, serve
 from arno_protocol.wire import Message
 from arno_selectors import SELECTORS
 from arno_variators.journal import records
-from arno_variators.journal.records import Candidates, Evaluated
+from arno_variators.journal.records import Evaluated, Members
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.space import Space
 
@@ -110,17 +110,17 @@ class Relay(Responder):
         reply = self.link.ask({"type": "result"})
         return {"ids": reply["ids"], "objectives": reply["objectives"]}
 
-    def found(self) -> Candidates:
+    def found(self) -> Members:
         """Returns the selector's result."""
         return self._candidates(self.result()["ids"])
 
-    def so_far(self) -> Candidates:
+    def so_far(self) -> Members:
         """Returns all that the selector has not dropped."""
         return self._candidates(sorted(self._members))
 
-    def _candidates(self, ids: list[int]) -> Candidates:
+    def _candidates(self, ids: list[int]) -> Members:
         values = np.array([self._members[identity] for identity in ids]).reshape(len(ids), len(self.goals.names))
-        return Candidates(ids, np.empty((len(ids), 0)), values)
+        return Members(ids, np.empty((len(ids), 0)), values)
 
 
 def run_foreign(settings: Settings, recorder: Recorder, selector: SelectorProcess | None) -> Result:

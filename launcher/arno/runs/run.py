@@ -8,7 +8,7 @@ from dataclasses import replace
 from arno.results import folder as files
 from arno.results.result import Result
 from arno.runs.pairing import selector_link
-from arno.runs.recorder import Half, Recorder
+from arno.runs.recorder import Recorder, Searcher
 from arno.runs.resume import check_unchanged
 from arno.runs.selector_process import SelectorProcess
 from arno.runs.start import Initial, opening
@@ -20,7 +20,7 @@ from arno_protocol.wire import MAX_BYTES, Message
 from arno_variators.driver import Driver
 from arno_variators.evaluation.workers import start_workers
 from arno_variators.journal.history import History
-from arno_variators.journal.records import Candidates
+from arno_variators.journal.records import Members
 from arno_variators.problem.problem import Problem
 from arno_variators.replay import Diverged
 from arno_variators.search import Search
@@ -33,7 +33,7 @@ def run(
     initial: Initial | None = None,
     executor: Executor | None = None,
     selector: SelectorProcess | None = None,
-    on_round: Callable[[Half], None] | None = None,
+    on_round: Callable[[Searcher], None] | None = None,
 ) -> Result:
     """Returns the result of a run that finished or was interrupted. One that fails saves its files, and raises."""
     with Recorder(job, on_round) as recorder:
@@ -120,7 +120,7 @@ def _advise(settings: Settings, problem: Problem, search: Search, workers: int, 
         note("Note: with this many objectives an exact sms-emoa step is slow; hype and ibea are not.")
 
 
-def _solutions(found: Candidates, problem: Problem) -> Message:
+def _solutions(found: Members, problem: Problem) -> Message:
     """A launcher at the other end writes front.csv from these. They are left out if a message cannot hold them."""
     if len(found.ids) * sum(len(name.encode()) + 12 for name in problem.space.variables) > MAX_BYTES // 2:
         return {}

@@ -12,7 +12,7 @@ from arno_protocol.arrays import Points
 from arno_protocol.links import Link
 from arno_variators import VARIATORS
 from arno_variators.journal import records
-from arno_variators.journal.history import History, State
+from arno_variators.journal.history import History, Snapshot
 from arno_variators.journal.records import Evaluated, Record
 from arno_variators.problem.problem import Problem
 from arno_variators.replay import Replay
@@ -25,7 +25,7 @@ Initial = Iterable[Mapping[str, Any]]
 class Opening:
     """Where a search starts, and what the journal must be told of that."""
 
-    state: State
+    state: Snapshot
     records: list[Record]
     replay: Replay = field(default_factory=Replay)
     earlier: Iterable[Points] = ()
@@ -62,7 +62,7 @@ def opening(
         return Opening(history.start, [], Replay(history.records(offset)), history.points(offset))
     if history and history.start_offset:
         return Opening(history.now, [start], earlier=history.points())
-    state = deepcopy(history.now) if history else State()
+    state = deepcopy(history.now) if history else Snapshot()
     starts = (
         starts_from_maps(initial, problem)
         if initial is not None

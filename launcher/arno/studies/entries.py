@@ -12,7 +12,7 @@ from typing import Any
 
 from arno.formats.fronts import read_reference
 from arno.formats.tables import folded
-from arno.formats.toml import Keys
+from arno.formats.toml import TomlTable
 from arno.measuring.yardsticks import Measuring, indicator_names
 from arno.results.folder import is_problem_file
 from arno.settings.algorithms import resolve
@@ -36,14 +36,14 @@ PROBLEM_KEYS = (
 """What a problem may have, or the whole file for all its problems."""
 
 
-def named_entries(value: object, kind: str, keys: Collection[str]) -> dict[str, Keys]:
+def named_entries(value: object, kind: str, keys: Collection[str]) -> dict[str, TomlTable]:
     """Reads a list of specs or of tables with a name, or a table of specs or tables by name."""
     if not isinstance(value, list | dict) or not value:
         raise InputError(f"{kind}s must be a list or a table, and not empty")
     entries = {}
     for name, given in value.items() if isinstance(value, dict) else ((None, item) for item in value):
         what = f"{kind} {name!r}" if name else f"an entry of {kind}s"
-        entry = Keys({kind: given} if isinstance(given, str) else given, what, ("name", kind, *keys))
+        entry = TomlTable({kind: given} if isinstance(given, str) else given, what, ("name", kind, *keys))
         name = entry.text("name") or name or entry.text(kind)
         if not name or not name.strip() or not name.isprintable():
             raise InputError(f"{what} needs a name, which is printable text")
@@ -69,7 +69,7 @@ def matching(patterns: Iterable[str], kind: str, entries: Mapping[str, Sequence[
     return [name for name in entries if name in found]
 
 
-def other_names(entries: Mapping[str, Keys]) -> dict[str, list[str]]:
+def other_names(entries: Mapping[str, TomlTable]) -> dict[str, list[str]]:
     """Returns for each entry its spec, with and without options: these are what a user knows from `arno run`."""
     names = {}
     for name, entry in entries.items():
@@ -93,9 +93,9 @@ class ProblemEntry:
     """What a problem file says, so that a change in it makes new runs."""
 
     @classmethod
-    def read(cls, name: str, own: Keys, shared: Keys, folder: Path) -> "ProblemEntry":
+    def read(cls, name: str, own: TomlTable, shared: TomlTable, folder: Path) -> "ProblemEntry":
         """Checks an entry."""
-        entry = Keys({key: shared[key] for key in PROBLEM_KEYS if key in shared} | own, "", {*own, *PROBLEM_KEYS})
+        entry = TomlTable({key: shared[key] for key in PROBLEM_KEYS if key in shared} | own, "", {*own, *PROBLEM_KEYS})
         with about(f"problem {name!r}"):
             budget = entry.whole("evaluations", DEFAULT_EVALUATIONS)
             checkpoints = entry.numbers("checkpoints") or []

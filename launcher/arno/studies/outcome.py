@@ -10,7 +10,7 @@ import numpy as np
 
 from arno.formats.text import write_atomically
 from arno.results import folder as files
-from arno.runs.recorder import Half, front_of
+from arno.runs.recorder import Searcher, front_of
 from arno.runs.run import run
 from arno.settings.settings import Job, Settings
 from arno.studies.plan import FORMAT, Trial
@@ -47,14 +47,14 @@ def _path(folder: Path, trial: Trial) -> Path:
     return folder / "fronts" / f"{trial.key}.msgpack"
 
 
-def perform(trial: Trial, folder: Path, force: bool) -> Outcome:
+def run_trial(trial: Trial, folder: Path, force: bool) -> Outcome:
     """Runs in a worker. A front is taken after the first round that reaches its mark."""
     fronts: dict[int, Points] = {}
     waiting = trial.marks[:-1]
 
-    def on_round(half: Half) -> None:
-        while waiting and half.evaluations >= waiting[0]:
-            fronts[waiting.pop(0)] = front_of(half.found(), half.goals)
+    def on_round(searcher: Searcher) -> None:
+        while waiting and searcher.evaluations >= waiting[0]:
+            fronts[waiting.pop(0)] = front_of(searcher.found(), searcher.goals)
 
     try:
         result = run(_job(trial, folder, force), on_round=on_round)

@@ -25,7 +25,7 @@ def _prepare() -> None:
     start_quickly()
 
 
-class Processes(Executor):
+class TrialProcesses(Executor):
     """Starts a process whenever all are busy: the caller limits how many tasks are under way."""
 
     def __init__(self) -> None:

@@ -11,9 +11,9 @@ from typing import Self
 
 from arno.results import folder as files
 from arno.runs.progress import Progress
-from arno.studies.outcome import Outcome, perform
+from arno.studies.outcome import Outcome, run_trial
 from arno.studies.plan import RECORD, Plan, Trial
-from arno.studies.processes import Processes
+from arno.studies.processes import TrialProcesses
 from arno.studies.results import RESULTS, Results
 from arno_protocol.errors import InputError
 from arno_protocol.support import system
@@ -39,7 +39,7 @@ class Runner:
         if (self.folder / RECORD).exists() and not self.force and (held := Plan.load(self.folder).title) != self.title:
             raise InputError(f"{self.folder} holds the study {held!r}; choose another folder, or give --force")
         with ExitStack() as stack:
-            self._executor: Executor = stack.enter_context(Processes())
+            self._executor: Executor = stack.enter_context(TrialProcesses())
             self._threads: Callable[[], int] = system.cores
             if self.dask:
                 self._executor, self._threads = stack.enter_context(dask_executor(self.dask))
@@ -70,7 +70,7 @@ class Runner:
         while waiting or running:
             while waiting and len(running) < (self.workers or self._threads()):
                 trial = waiting.pop()
-                running[self._executor.submit(perform, trial, self.folder.resolve(), self.force)] = trial
+                running[self._executor.submit(run_trial, trial, self.folder.resolve(), self.force)] = trial
             self._show(len(waiting) + len(running), more)
             for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
                 self._keep(running.pop(future), future)

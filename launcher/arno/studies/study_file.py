@@ -6,7 +6,7 @@ from typing import Any
 
 from arno.formats.tables import Numbers, find_columns, find_header
 from arno.formats.text import read_text
-from arno.formats.toml import Keys, reading
+from arno.formats.toml import TomlTable, reading
 from arno.measuring.yardsticks import indicator_names
 from arno.studies.entries import METHOD_KEYS, PROBLEM_KEYS, ProblemEntry, matching, named_entries, other_names
 from arno.studies.plan import Claim, Plan, PublishedValue, Trial
@@ -22,21 +22,21 @@ _CLAIM_KEYS = ("text", "indicator", "problems", "evaluations", "algorithms", "th
 _WITHIN = ("within", "within_share", "within_deviations")
 
 
-def read_problems(file: Keys, path: Path, patterns: Sequence[str]) -> tuple[dict[str, ProblemEntry], list[str]]:
+def read_problems(file: TomlTable, path: Path, patterns: Sequence[str]) -> tuple[dict[str, ProblemEntry], list[str]]:
     """Returns all problems of a file, and the names of those that the patterns choose."""
     entries = dict(_by_objectives(named_entries(file["problems"], "problem", (*PROBLEM_KEYS, "objectives"))))
     problems = {name: ProblemEntry.read(name, entry, file, path.resolve().parent) for name, entry in entries.items()}
     return problems, matching(patterns or ["*"], "problem", other_names(entries))
 
 
-def _by_objectives(entries: dict[str, Keys]) -> Iterator[tuple[str, Keys]]:
+def _by_objectives(entries: dict[str, TomlTable]) -> Iterator[tuple[str, TomlTable]]:
     """`objectives = [3, 5]` makes two problems of one, named NAME-3 and NAME-5."""
     for name, entry in entries.items():
         with about(f"problem {name!r}"):
             counts, (problem, options) = entry.numbers("objectives"), split_spec(entry.text("problem") or name)
         for count in counts or ():
             spec = join_spec(problem, {**options, "objectives": count})
-            yield f"{name}-{count}", Keys(entry | {"problem": spec}, name, {*entry, "problem"})
+            yield f"{name}-{count}", TomlTable(entry | {"problem": spec}, name, {*entry, "problem"})
         if not counts:
             yield name, entry
 
@@ -44,14 +44,14 @@ def _by_objectives(entries: dict[str, Keys]) -> Iterator[tuple[str, Keys]]:
 def read_study(path: Path, runs: int | None, algorithms: Sequence[str], problems: Sequence[str]) -> Plan:
     """Returns the plan of a file, with this many runs, and narrowed to the algorithms and problems that are named."""
     with reading(path) as content:
-        file = Keys(content, "the file", _KEYS, required=("algorithms", "problems"))
+        file = TomlTable(content, "the file", _KEYS, required=("algorithms", "problems"))
         known, chosen = read_problems(file, path, problems)
         methods = named_entries(file["algorithms"], "algorithm", (*METHOD_KEYS, "runs", "on"))
         first, trials = file.whole("seed", 1, low=0), list[Trial]()
         on = {name: _exceptions(name, entry, known) for name, entry in methods.items()}
         for problem in chosen:
             for name in matching(algorithms or ["*"], "algorithm", other_names(methods)):
-                entry = Keys(methods[name] | on[name].get(problem, {}), "", ("name", "runs", "on", *METHOD_KEYS))
+                entry = TomlTable(methods[name] | on[name].get(problem, {}), "", ("name", "runs", "on", *METHOD_KEYS))
                 with about(f"algorithm {name!r}"):
                     count = entry.whole("runs", file.whole("runs", 10, high=MAX_RUNS), low=0, high=MAX_RUNS)
                 settings = {key: entry[key] for key in METHOD_KEYS if key in entry}
@@ -78,7 +78,7 @@ def _names(patterns: Sequence[str], kind: str, names: Mapping[str, Any]) -> list
     return matching(patterns, kind, dict.fromkeys(names, ()))
 
 
-def _exceptions(algorithm: str, entry: Keys, problems: Mapping[str, ProblemEntry]) -> dict[str, dict[str, Any]]:
+def _exceptions(algorithm: str, entry: TomlTable, problems: Mapping[str, ProblemEntry]) -> dict[str, dict[str, Any]]:
     """Reads `on`: the settings of an algorithm that differ on some problems."""
     changes: dict[str, dict[str, Any]] = {}
     with about(f"algorithm {algorithm!r}"):
@@ -86,7 +86,7 @@ def _exceptions(algorithm: str, entry: Keys, problems: Mapping[str, ProblemEntry
             raise InputError(f"on must be a table by problem, not {quote(on)}")
         for pattern, settings in on.items():
             for name in _names([pattern], "problem", problems):
-                changes.setdefault(name, {}).update(Keys(settings, f"on {pattern!r}", (*METHOD_KEYS, "runs")))
+                changes.setdefault(name, {}).update(TomlTable(settings, f"on {pattern!r}", (*METHOD_KEYS, "runs")))
     return changes
 
 
@@ -96,8 +96,8 @@ def _checkpoint(problem: ProblemEntry, evaluations: float | None) -> int:
     return int(evaluations or problem.checkpoints[-1])
 
 
-def _claim(number: int, given: object, problems: Mapping[str, ProblemEntry], methods: Mapping[str, Keys]) -> Claim:
-    entry = Keys(given, f"claim {number}", (*_CLAIM_KEYS, *_WITHIN), required=("text", "algorithms"))
+def _claim(number: int, given: object, problems: Mapping[str, ProblemEntry], methods: Mapping[str, TomlTable]) -> Claim:
+    entry = TomlTable(given, f"claim {number}", (*_CLAIM_KEYS, *_WITHIN), required=("text", "algorithms"))
     with about(f"claim {number}"):
         chosen = [problems[name] for name in _names(entry.texts("problems") or ["*"], "problem", problems)]
         (indicator,) = indicator_names([entry.text("indicator") or chosen[0].measuring.indicators[0]])
@@ -125,7 +125,7 @@ def _claim(number: int, given: object, problems: Mapping[str, ProblemEntry], met
 
 
 def _read_published(
-    path: Path, problems: Mapping[str, ProblemEntry], methods: Mapping[str, Keys]
+    path: Path, problems: Mapping[str, ProblemEntry], methods: Mapping[str, TomlTable]
 ) -> list[PublishedValue]:
     text, figures, required = read_text(path), [], ["problem", "algorithm", "indicator", "value"]
     with about(str(path)):

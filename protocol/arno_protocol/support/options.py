@@ -75,13 +75,13 @@ def options_of(component: type) -> dict[str, Option]:
     """Returns the options of a component's class, by name."""
     hints = _type_hints(component)
 
-    def describe(entry: Field[Any]) -> Option:
+    def as_option(entry: Field[Any]) -> Option:
         kind = hints[entry.name]
         if get_origin(kind) in (Union, UnionType):
             (kind,) = (member for member in get_args(kind) if member is not NoneType)
         return Option(entry.name, kind, entry.default, **entry.metadata)
 
-    return {entry.name: describe(entry) for entry in fields(component) if entry.init}
+    return {entry.name: as_option(entry) for entry in fields(component) if entry.init}
 
 
 def split_spec(spec: str) -> tuple[str, dict[str, str]]:

@@ -14,7 +14,7 @@ from arno_protocol.errors import InputError
 from arno_protocol.support import system
 from arno_variators.evaluation.cluster import dask_executor
 from arno_variators.evaluation.evaluators import Evaluator, LocalEvaluator, WorkerEvaluator
-from arno_variators.evaluation.simulators.simulator import Failed, Point, Simulator, Task, read_answer
+from arno_variators.evaluation.simulators.simulator import EvaluationError, Point, Simulator, Task, read_answer
 from arno_variators.journal.journal import Journal
 from arno_variators.problem.benchmark import Benchmark
 from arno_variators.problem.problem import Problem
@@ -72,8 +72,8 @@ def start_workers(
 
 def _simulator(problem: Problem, workdirs: Path | None, *, isolated: bool) -> Simulator:
     from arno_variators.evaluation.simulators.command import Command
-    from arno_variators.evaluation.simulators.crew import Program
     from arno_variators.evaluation.simulators.function import Function, Isolated
+    from arno_variators.evaluation.simulators.program import Program
 
     if problem.function is None:
         raise InputError("the problem has no function; give it one, or use ask and tell")
@@ -94,5 +94,5 @@ class _OnePoint(Simulator):
         try:
             values = self.benchmark.evaluate(np.array([[float(value) for value in point.values()]]))
         except Exception as error:
-            raise Failed(f"raised {type(error).__name__}", str(error)) from None
+            raise EvaluationError(f"raised {type(error).__name__}", str(error)) from None
         return read_answer(values[0], names)

@@ -11,13 +11,13 @@ import numpy as np
 from arno_protocol.arrays import Points, Values
 from arno_protocol.errors import InputError
 from arno_variators.journal.journal import read_journal
-from arno_variators.journal.records import Candidates, Evaluated, Record, unpack
+from arno_variators.journal.records import Evaluated, Members, Record, unpack
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.space import Space
 
 
 @dataclass
-class State:
+class Snapshot:
     """A run after some of its records."""
 
     members: dict[int, tuple[Values, Values]] = field(default_factory=dict)
@@ -45,11 +45,11 @@ class State:
                 del self.members[identity]
         self.next_id = max(self.next_id, max(record.get("ids", ()), default=-1) + 1)
 
-    def candidates(self, space: Space, goals: Goals) -> Candidates:
+    def candidates(self, space: Space, goals: Goals) -> Members:
         """Returns the members."""
         x = np.array([x for x, _ in self.members.values()]).reshape(len(self.members), len(space))
         values = np.array([values for _, values in self.members.values()]).reshape(len(x), len(goals.names))
-        return Candidates(list(self.members), x, values)
+        return Members(list(self.members), x, values)
 
 
 class History:
@@ -57,8 +57,8 @@ class History:
 
     def __init__(self, path: Path) -> None:
         self.path, self.length = path, 0
-        self.now = State()
-        self.start: State | None = None
+        self.now = Snapshot()
+        self.start: Snapshot | None = None
         """The state at the last start, if the run from there can be replayed."""
         self.start_offset = 0
         """Where the last start ends; 0 if the journal was cut before its first."""

@@ -22,7 +22,7 @@ class Failure(NamedTuple):
         return self.reason + "".join(f"\n  {line}" for line in self.detail.splitlines())
 
 
-class Candidates(NamedTuple):
+class Members(NamedTuple):
     """Evaluated candidates, in the user's scales and signs."""
 
     ids: list[int]

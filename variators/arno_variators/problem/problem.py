@@ -8,7 +8,7 @@ from arno_protocol.limits import MAX_OBJECTIVES
 from arno_variators.problem.benchmark import Benchmark
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.space import Space
-from arno_variators.problem.variables import KINDS, Variable, describe, is_number
+from arno_variators.problem.variables import KINDS, Variable, as_entry, is_number
 
 
 class Problem:
@@ -72,7 +72,7 @@ class Problem:
 
     def description(self) -> dict[str, Any]:
         """Returns the names, bounds and goals, as a problem file has them."""
-        variables = {name: describe(variable) for name, variable in self.space.variables.items()}
+        variables = {name: as_entry(variable) for name, variable in self.space.variables.items()}
         return {"variables": variables, "objectives": self.goals.objectives, "constraints": self.goals.constraints}
 
 

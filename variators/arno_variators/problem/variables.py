@@ -136,7 +136,7 @@ def _within(variable: Real | Integer, value: Any) -> float:
     return float(value)
 
 
-def describe(variable: Variable) -> dict[str, Any]:
+def as_entry(variable: Variable) -> dict[str, Any]:
     """Returns a variable as a problem file has it."""
     if isinstance(variable, Choice):
         return (

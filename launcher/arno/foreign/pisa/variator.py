@@ -54,13 +54,13 @@ class StandIn:
         """Serves runs until the stop."""
         files = self._files
         self._read_parameters()
-        with start_workers(self._problem, count=workers) as crew:
+        with start_workers(self._problem, count=workers) as evaluators:
             files.clear("var", "sel", "ini", "arc")
             files.set_state(State.START)
             while (state := files.wait(_OURS)) not in _STOPS:
                 if state == State.START:
                     with suppress(Superseded):
-                        self._run(crew)
+                        self._run(evaluators)
                         files.set_state(State.STOP_VARIATOR)
                 elif state == State.RESET_VARIATOR:
                     self._write_output()
@@ -91,7 +91,7 @@ class StandIn:
 
         link = InlineLink(Session("pisa", _BehindFiles(self._connect)).answer)
         sizes = {"population": config.alpha, "offspring": config.offspring, "seed": self._seed}
-        self._search = Search(self._problem, self._variator, link, **sizes, start=history.State(), earlier=())
+        self._search = Search(self._problem, self._variator, link, **sizes, start=history.Snapshot(), earlier=())
         budget = config.alpha + (self._generations - 1) * config.offspring  # The first population is generation 1.
         with closing(workers.evaluator(journal)) as evaluator:
             Driver(self._search, evaluator, journal, Replay(), budget=budget, asynchronous=False).run(observe)

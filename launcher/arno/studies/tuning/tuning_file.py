@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from arno.formats.problem_file import read_variable
-from arno.formats.toml import Keys, reading
+from arno.formats.toml import TomlTable, reading
 from arno.settings.algorithms import resolve
 from arno.settings.problems import load_problem
 from arno.settings.settings import Settings
@@ -66,7 +66,7 @@ class Tuning:
 def read_tuning(path: Path, budget: int | None, runs: int | None, patterns: Sequence[str]) -> Tuning:
     """Returns what a file asks for, narrowed to the problems that are named."""
     with reading(path) as content:
-        file = Keys(content, "the file", (*COMMON_KEYS, "budget", "tune"), required=("problems", "tune"))
+        file = TomlTable(content, "the file", (*COMMON_KEYS, "budget", "tune"), required=("problems", "tune"))
         known, chosen = read_problems(file, path, patterns)
         problems = [known[name] for name in chosen]
         defaults = _defaults(file, problems[0])
@@ -88,7 +88,7 @@ def read_tuning(path: Path, budget: int | None, runs: int | None, patterns: Sequ
         return tuning
 
 
-def _defaults(file: Keys, problem: ProblemEntry) -> dict[str, Any]:
+def _defaults(file: TomlTable, problem: ProblemEntry) -> dict[str, Any]:
     """Names both halves, so that their options can be set, but leaves those as short as the user wrote them."""
     (trial,) = problem.trials("the defaults", {}, [0])
     given = Settings(**trial.settings)

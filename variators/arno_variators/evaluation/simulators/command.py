@@ -12,8 +12,8 @@ from pathlib import Path
 
 from arno_protocol.errors import InputError, unknown
 from arno_protocol.support.children import Child, janitor, tail
-from arno_variators.evaluation.simulators.crew import LONGEST_LINE, Program
-from arno_variators.evaluation.simulators.simulator import Failed, Point, read_line, spelled
+from arno_variators.evaluation.simulators.program import LONGEST_LINE, Program
+from arno_variators.evaluation.simulators.simulator import EvaluationError, Point, read_line, spelled
 
 _PLACEHOLDER = re.compile(r"\{\{([^{}]+)\}\}|(\$?)\{([^{}]+)\}")
 
@@ -39,10 +39,10 @@ class Command(Program):
         janitor.note(workdir, keep=True)
         try:
             answer = self._run(values | {"workdir": str(workdir)}, names)
-        except Failed as failed:
-            if not self.crew.closed:
+        except EvaluationError as error:
+            if not self.processes.closed:
                 janitor.note(workdir, keep=False)
-            raise failed.adding(f"its folder is kept: {workdir}") from None
+            raise error.adding(f"its folder is kept: {workdir}") from None
         shutil.rmtree(workdir, ignore_errors=True)
         janitor.note(workdir, keep=False)
         return answer
@@ -53,12 +53,14 @@ class Command(Program):
             with (
                 tempfile.TemporaryFile() as output,
                 Child(words, folder=self.folder, stdout=output) as child,
-                self.crew.working(child),
+                self.processes.working(child),
             ):
                 self._wait(child)
                 return read_line(next(reversed(tail(output, LONGEST_LINE).splitlines()), ""), names)
-        except Failed as failed:
-            raise Failed(failed.failure.reason, f"command: {shlex.join(words)}\n{failed.failure.detail}") from None
+        except EvaluationError as error:
+            raise EvaluationError(
+                error.failure.reason, f"command: {shlex.join(words)}\n{error.failure.detail}"
+            ) from None
 
     def _wait(self, child: Child) -> None:
         # Popen.wait polls when it has a timeout, which would idle a worker for up to 50 ms an evaluation.
@@ -76,7 +78,7 @@ class Command(Program):
         finally:
             timer.cancel()
         if child.process.returncode:
-            raise self.too_late() if expired.is_set() else Failed(str(child.fate()))
+            raise self.too_late() if expired.is_set() else EvaluationError(str(child.fate()))
 
 
 def _fill(word: str, values: dict[str, str]) -> str:

@@ -13,8 +13,8 @@ import numpy as np
 from arno_protocol.arrays import Points
 from arno_protocol.errors import InputError
 from arno_protocol.support.children import python_module
-from arno_variators.evaluation.simulators.crew import Program, Resident
-from arno_variators.evaluation.simulators.simulator import Failed, Point, Simulator, read_answer
+from arno_variators.evaluation.simulators.program import LineProcess, Program
+from arno_variators.evaluation.simulators.simulator import EvaluationError, Point, Simulator, read_answer
 from arno_variators.problem.space import Space
 from arno_variators.problem.variables import Choice, Integer
 
@@ -33,10 +33,10 @@ class Function(Simulator):
             else:
                 answer = self.function(**point)
             return read_answer(answer, names)
-        except Failed:
+        except EvaluationError:
             raise
         except (Exception, SystemExit) as error:
-            raise Failed(f"raised {type(error).__name__}", explain(error)) from None
+            raise EvaluationError(f"raised {type(error).__name__}", explain(error)) from None
 
     def batch(self, space: Space, names: list[str], x: Points) -> Points:
         """Calls a vectorised function once for many points."""
@@ -68,12 +68,14 @@ def _rows(answer: Any, names: list[str], count: int) -> Points:
     """Reads a dict or a sequence of columns, or an array with one row a candidate."""
     if hasattr(answer, "keys"):
         if missing := [name for name in names if name not in answer]:
-            raise Failed(f"answered without {missing[0]!r}")
+            raise EvaluationError(f"answered without {missing[0]!r}")
         answer = [answer[name] for name in names]
     values = np.column_stack(answer) if isinstance(answer, list | tuple) else np.asarray(answer)
     values = values[:, None] if values.ndim == 1 else values
     if values.shape != (count, len(names)):
-        raise Failed("answered an array of the wrong shape", f"expected {(count, len(names))}, got {values.shape}")
+        raise EvaluationError(
+            "answered an array of the wrong shape", f"expected {(count, len(names))}, got {values.shape}"
+        )
     return values.astype(np.float64)
 
 
@@ -98,21 +100,21 @@ class Isolated(Program):
 
     def check(self) -> None:
         try:
-            with self.crew.resident(self._start):
+            with self.processes.lent(self._start):
                 pass
-        except Failed as failed:
-            raise InputError(f"the process that loads the function {failed.failure}") from None
+        except EvaluationError as error:
+            raise InputError(f"the process that loads the function {error.failure}") from None
 
-    def _start(self) -> Resident:
+    def _start(self) -> LineProcess:
         import pickle
 
         if isinstance(self.function, str):
             order = {"file": self.function, "vectorized": self.vectorized}
         else:
             order = {"pickled": base64.b64encode(pickle.dumps(self.function)).decode(), "path": sys.path}
-        worker = Resident(python_module("arno_variators.evaluation.simulators.worker"), self.folder)
+        worker = LineProcess(python_module("arno_variators.evaluation.simulators.worker"), self.folder)
         try:
-            with self.crew.working(worker):
+            with self.processes.working(worker):
                 worker.send(json.dumps(order))
                 # Loading may be slow, and does not count towards the timeout.
                 if complaint := self._reply(worker, float("inf")):
@@ -123,14 +125,14 @@ class Isolated(Program):
         return worker
 
     def __call__(self, identity: int, point: Point, names: list[str]) -> list[float]:
-        with self.crew.resident(self._start) as worker:
+        with self.processes.lent(self._start) as worker:
             worker.send(json.dumps([identity, point, names]))
             reply = self._reply(worker, self.deadline())
         if isinstance(reply, dict):
-            raise Failed(**reply)
+            raise EvaluationError(**reply)
         return list(reply)
 
-    def _reply(self, worker: Resident, deadline: float) -> Any:
+    def _reply(self, worker: LineProcess, deadline: float) -> Any:
         try:
             line = worker.receive(deadline)
         except EOFError:

@@ -7,8 +7,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from arno_variators.evaluation.simulators.command import check_program
-from arno_variators.evaluation.simulators.crew import Program, Resident
-from arno_variators.evaluation.simulators.simulator import Failed, Point, parse_number, read_line, spelled, words
+from arno_variators.evaluation.simulators.program import LineProcess, Program
+from arno_variators.evaluation.simulators.simulator import (
+    EvaluationError,
+    Point,
+    parse_number,
+    read_line,
+    spelled,
+    words,
+)
 
 _PATIENCE_SECONDS = 1.0
 
@@ -25,18 +32,18 @@ class Server(Program):
     def __call__(self, identity: int, point: Point, names: list[str]) -> list[float]:
         question = " ".join(map(spelled, point.values()))
         try:
-            with self.crew.resident(lambda: Resident(self.words, self.folder)) as server:
+            with self.processes.lent(lambda: LineProcess(self.words, self.folder)) as server:
                 server.send(question)
                 return read_line(self._answer(server), names)
-        except Failed as failed:
-            detail = f"command: {shlex.join(self.words)}\ninput: {question}\n{failed.failure.detail}"
-            raise Failed(failed.failure.reason, detail) from None
+        except EvaluationError as error:
+            detail = f"command: {shlex.join(self.words)}\ninput: {question}\n{error.failure.detail}"
+            raise EvaluationError(error.failure.reason, detail) from None
 
-    def _answer(self, server: Resident) -> str:
+    def _answer(self, server: LineProcess) -> str:
         """Returns the first line of numbers.
 
-        A line of text is chatter if numbers follow, and else the answer. To find out without waiting for ever, the
-        server's input is closed: one that is still at work answers first. Chatter is remembered, so this is rare.
+        A line of text is a log line if numbers follow, and else the answer. To find out without waiting for ever, the
+        server's input is closed: one that is still at work answers first. Log lines are remembered, so this is rare.
         """
         deadline, doubt_from = self.deadline(), float("inf")
         texts: dict[str, str] = {}
@@ -54,13 +61,15 @@ class Server(Program):
                 server.end_input()
                 doubt_from = float("inf")
             elif _is_answer(line):
-                if len(self.crew.chatter) < 1000:
-                    self.crew.chatter.update(texts)
+                if len(self.processes.log_shapes) < 1000:
+                    self.processes.log_shapes.update(texts)
                 return line
             elif line.strip() and server.accepts_input:
                 last_text, shape = line, re.sub(r"\S*\d\S*", "0", line.strip()[:200])
                 texts[shape] = line.strip()[:200]
-                doubt_from = float("inf") if shape in self.crew.chatter else time.monotonic() + _PATIENCE_SECONDS
+                doubt_from = (
+                    float("inf") if shape in self.processes.log_shapes else time.monotonic() + _PATIENCE_SECONDS
+                )
 
 
 def _is_answer(line: str) -> bool:

@@ -14,23 +14,23 @@ from arno_variators.problem.variables import Value
 Point = Mapping[str, Value]
 
 
-class Failed(Exception):
+class EvaluationError(Exception):
     """An evaluation gave no values."""
 
     def __init__(self, reason: str, detail: str = "") -> None:
         super().__init__(reason, detail)
         self.failure = Failure(reason, detail.strip())
 
-    def adding(self, *lines: str) -> "Failed":
+    def adding(self, *lines: str) -> "EvaluationError":
         """Returns the same failure with more detail."""
-        return Failed(self.failure.reason, "\n".join(filter(None, (self.failure.detail, *lines))))
+        return EvaluationError(self.failure.reason, "\n".join(filter(None, (self.failure.detail, *lines))))
 
 
 class Simulator:
     """Something that answers for a point. It is sent to workers, so it holds no process and no file."""
 
     def __call__(self, identity: int, point: Point, names: list[str]) -> list[float]:
-        """Returns the values of `names`, or raises Failed."""
+        """Returns the values of `names`, or raises EvaluationError."""
         raise NotImplementedError
 
     def check(self) -> None:
@@ -61,41 +61,41 @@ class Task:
         for _ in range(self.retries + 1):
             try:
                 return Attempt(self.simulator(identity, point, self.names), None, time.perf_counter() - began)
-            except Failed as failed:
-                failure = failed.failure
+            except EvaluationError as error:
+                failure = error.failure
         return Attempt(None, failure, time.perf_counter() - began)
 
     def judge(self, answer: Any, identity: int, point: Point) -> Attempt:
         """Takes an answer that came with a batch as the first try."""
         try:
             return Attempt(read_answer(answer, self.names), None, 0.0)
-        except Failed as failed:
+        except EvaluationError as error:
             if self.retries:
                 return Task(self.simulator, self.names, self.retries - 1)(identity, point)
-            return Attempt(None, failed.failure, 0.0)
+            return Attempt(None, error.failure, 0.0)
 
 
 def read_answer(answer: Any, names: list[str]) -> list[float]:
     """Returns the values in a map by name, or in a sequence in the order of the names."""
     if hasattr(answer, "keys"):
         if missing := [name for name in names if name not in answer]:
-            raise Failed(f"answered without {missing[0]!r}", f"answer: {quote(answer, 200)}")
+            raise EvaluationError(f"answered without {missing[0]!r}", f"answer: {quote(answer, 200)}")
         answer = [answer[name] for name in names]
     elif answer is None:
-        raise Failed("answered nothing")
+        raise EvaluationError("answered nothing")
     try:
         items = [answer] if isinstance(answer, str) else list(answer)
     except TypeError:
         items = [answer]
     values = [_number(item) for item in items]
     if len(values) != len(names):
-        raise Failed(
+        raise EvaluationError(
             f"answered too {'few' if len(values) < len(names) else 'many'} numbers",
             f"expected {', '.join(names)}; got {quote(values, 200)}",
         )
     for name, value in zip(names, values, strict=True):
         if not math.isfinite(value):
-            raise Failed(f"answered {'NaN' if math.isnan(value) else 'infinity'}", f"{name} = {value}")
+            raise EvaluationError(f"answered {'NaN' if math.isnan(value) else 'infinity'}", f"{name} = {value}")
     return values
 
 
@@ -107,7 +107,7 @@ def _number(item: Any) -> float:
         return math.inf
     except (TypeError, ValueError):
         pass
-    raise Failed("answered something that is not a number", f"answer: {quote(item, 200)}")
+    raise EvaluationError("answered something that is not a number", f"answer: {quote(item, 200)}")
 
 
 def read_line(line: str, names: list[str]) -> list[float]:
@@ -116,7 +116,7 @@ def read_line(line: str, names: list[str]) -> list[float]:
     try:
         answer = json.loads(text) if text.startswith(("{", "[")) else [parse_number(word) for word in words(text)]
     except (ValueError, RecursionError):
-        raise Failed("answered text instead of numbers", f"answer: {quote(text, 200)}") from None
+        raise EvaluationError("answered text instead of numbers", f"answer: {quote(text, 200)}") from None
     return read_answer(answer if text else None, names)
 
 

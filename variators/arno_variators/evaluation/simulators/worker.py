@@ -11,7 +11,7 @@ from typing import Any
 
 from arno_protocol.errors import InputError, unknown
 from arno_variators.evaluation.simulators.function import Function, explain
-from arno_variators.evaluation.simulators.simulator import Failed
+from arno_variators.evaluation.simulators.simulator import EvaluationError
 
 
 def _load(order: dict[str, Any]) -> Function:
@@ -49,8 +49,8 @@ def main() -> None:
         while line := questions.readline().strip():
             try:
                 print(json.dumps(function(*json.loads(line))), file=answers)
-            except Failed as failed:
-                print(json.dumps(failed.failure._asdict()), file=answers)
+            except EvaluationError as error:
+                print(json.dumps(error.failure._asdict()), file=answers)
 
 
 if __name__ == "__main__":

@@ -11,12 +11,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from arno_protocol.support.children import Child, tail
-from arno_variators.evaluation.simulators.simulator import Failed, Simulator
+from arno_variators.evaluation.simulators.simulator import EvaluationError, Simulator
 
 LONGEST_LINE = 2**20
 
 
-class Resident(Child):
+class LineProcess(Child):
     """A program that stays, reads lines and answers with lines."""
 
     def __init__(self, command: Sequence[str], folder: Path | None) -> None:
@@ -63,21 +63,21 @@ class Resident(Child):
         with suppress(OSError, ValueError), self.process.stdin as pipe:
             pipe.write(b"\n")
 
-    def death(self) -> Failed:
+    def death(self) -> EvaluationError:
         """Returns the failure of a program that will answer no more."""
         self.wait(1)
-        return Failed(self.fate() or "closed its output")
+        return EvaluationError(self.fate() or "closed its output")
 
 
-class Crew:
+class Processes:
     """The processes of one simulator."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._working: set[Child] = set()
-        self._idle: list[Resident] = []
+        self._idle: list[LineProcess] = []
         self.closed = False
-        self.chatter: set[str] = set()
+        self.log_shapes: set[str] = set()
         """The shapes of the lines that a server has printed before an answer."""
 
     @contextmanager
@@ -89,32 +89,32 @@ class Crew:
                 child.kill()
         try:
             yield
-        except Failed as failed:
-            raise failed.adding(tail(child.log)) from None
+        except EvaluationError as error:
+            raise error.adding(tail(child.log)) from None
         finally:
             with self._lock:
                 self._working.discard(child)
 
     @contextmanager
-    def resident(self, start: Callable[[], Resident]) -> Iterator[Resident]:
+    def lent(self, start: Callable[[], LineProcess]) -> Iterator[LineProcess]:
         """Lends an idle program, or a new one. After an exception it is ended, so a late answer reaches nobody."""
         with self._lock:
-            resident = self._idle.pop() if self._idle else None
-        if resident and resident.fate():
-            resident.close()
-            resident = None
-        resident = resident or start()
+            process = self._idle.pop() if self._idle else None
+        if process and process.fate():
+            process.close()
+            process = None
+        process = process or start()
         reusable = False
         try:
-            with self.working(resident):
-                yield resident
-            reusable = resident.accepts_input
+            with self.working(process):
+                yield process
+            reusable = process.accepts_input
         finally:
             with self._lock:
                 if reusable := reusable and not self.closed:
-                    self._idle.append(resident)
+                    self._idle.append(process)
             if not reusable:
-                resident.close()
+                process.close()
 
     def close(self) -> None:
         """Ends what is at work, and gives the idle programs a moment to finish by themselves."""
@@ -122,37 +122,37 @@ class Crew:
             self.closed, idle, self._idle = True, self._idle, []
             for child in self._working:
                 child.kill()
-        for resident in idle:
-            resident.end_input()
+        for process in idle:
+            process.end_input()
         deadline = time.monotonic() + 2
-        for resident in idle:
-            resident.wait(max(deadline - time.monotonic(), 0))
-            resident.close()
+        for process in idle:
+            process.wait(max(deadline - time.monotonic(), 0))
+            process.close()
 
 
-_CREWS: dict[str, Crew] = {}
+_PROCESSES: dict[str, Processes] = {}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Program(Simulator):
-    """A simulator that runs in processes of its own. All its copies within one worker process share a crew."""
+    """A simulator that runs in processes of its own. All its copies within one worker process share them."""
 
     folder: Path | None = None
     timeout: float | None = None
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @property
-    def crew(self) -> Crew:
+    def processes(self) -> Processes:
         """The processes that run for this simulator, here."""
-        return _CREWS.get(self.token) or _CREWS.setdefault(self.token, Crew())
+        return _PROCESSES.get(self.token) or _PROCESSES.setdefault(self.token, Processes())
 
     def deadline(self) -> float:
         """Returns when an evaluation that starts now must have answered."""
         return time.monotonic() + (self.timeout or float("inf"))
 
-    def too_late(self) -> Failed:
+    def too_late(self) -> EvaluationError:
         """Returns the failure of an evaluation that has not."""
-        return Failed(f"timed out after {self.timeout:g} s")
+        return EvaluationError(f"timed out after {self.timeout:g} s")
 
     def close(self) -> None:
-        self.crew.close()
+        self.processes.close()
