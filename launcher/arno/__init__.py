@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from arno.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from arno.api import optimize, resume
     from arno.optimizer import Candidate, Optimizer
@@ -10,8 +12,6 @@ if TYPE_CHECKING:
     from arno_protocol.errors import ArnoError, InputError
     from arno_variators.problem.problem import Problem
     from arno_variators.problem.variables import Binary, Choice, Integer, Real
-
-__version__ = "0.1.0"
 
 __all__ = [
     "ArnoError",

@@ -4,10 +4,10 @@ import os
 from concurrent.futures import Executor
 from pathlib import Path
 
-from arno.results.folder import resumed_settings
 from arno.results.result import Result
+from arno.runs.origins import Initial
+from arno.runs.resume import resumed_settings
 from arno.runs.run import run
-from arno.runs.start import Initial
 from arno.settings.settings import Job, Settings
 from arno_protocol.errors import InputError, quote
 from arno_variators.problem.problem import Problem

@@ -10,19 +10,14 @@ from typing import Any, Self
 import numpy as np
 
 from arno.api import Location, split_initial, split_problem
-from arno.results import folder as files
 from arno.results.result import Result
-from arno.runs.pairing import selector_link
-from arno.runs.recorder import Recorder
-from arno.runs.resume import check_unchanged
-from arno.runs.start import Initial, opening
-from arno.settings.algorithms import resolve
-from arno.settings.problems import describe, load_problem
+from arno.runs.origins import Initial
+from arno.runs.resume import resumed_settings
+from arno.runs.start import prepare, start
 from arno.settings.settings import Job, Settings
 from arno_protocol.errors import InputError, quote
 from arno_variators.evaluation.simulators.simulator import EvaluationError, read_answer
 from arno_variators.journal import records
-from arno_variators.journal.history import History
 from arno_variators.journal.records import Evaluated, Failure
 from arno_variators.problem.problem import Problem
 from arno_variators.problem.variables import Value
@@ -70,28 +65,21 @@ class Optimizer:
         resume: bool = False,
     ) -> None:
         (given, name), (points, file) = split_problem(problem), split_initial(initial)
-        given, name = (given, None) if given else load_problem(name)
         if resume and out is None:
             raise InputError("resume needs the folder, as out")
         if resume and out:
-            settings = files.resumed_settings(Path(out), {}, has_problem=True)
+            settings = resumed_settings(Path(out), {"problem": name}, has_problem=True)
         else:
             settings = Settings(name, algorithm, selector, variator, population, offspring, seed=seed, initial=file)
+        folder = None if out is None else os.fspath(out)
+        job, given = prepare(Job(settings, folder, force, resume, accept_changes=True, quiet=True), given)
         # Values come back in an order of the user's, as they do from asynchronous workers.
-        settings = replace(resolve(settings, given), asynchronous=True, transport="inline")
-        job = Job(settings, None if out is None else os.fspath(out), force, resume, quiet=True)
-        with ExitStack() as stack:
-            self._recorder = recorder = stack.enter_context(Recorder(job))
-            history = History(Path(str(job.out), files.JOURNAL)) if resume else None
-            if history:
-                check_unchanged(recorder.previous, given, accept_changes=True)
-            start = opening(given, settings, history, points)
-            self._search = start.search(given, settings, stack.enter_context(selector_link(settings, print)))
-            recorder.benchmark = given.benchmark
-            recorder.begin(self._search, settings, describe(given), start.records, history)
-            self._pending = dict.fromkeys(start.state.pending if resume else ())
-            self._waiting = [identity for identity in self._search.breed() if identity not in self._pending]
-            self._stack: ExitStack | None = stack.pop_all()
+        job = replace(job, settings=replace(job.settings, asynchronous=True, transport="inline"))
+        stack = ExitStack()
+        self._search, waiting, pending, self._recorder = stack.enter_context(start(job, given, print, initial=points))
+        self._stack: ExitStack | None = stack
+        self._pending = dict.fromkeys(pending)
+        self._waiting = [identity for identity in waiting if identity not in self._pending]
 
     def __enter__(self) -> Self:
         return self
@@ -134,7 +122,7 @@ class Optimizer:
 
     def result(self) -> Result:
         """Returns the front so far, and brings the folder's files up to date."""
-        return self._recorder.save("running", "") if self._stack else self._last
+        return self._recorder.save("running") if self._stack else self._last
 
     def close(self) -> None:
         """Writes the last files, and frees the folder."""

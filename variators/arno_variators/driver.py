@@ -6,8 +6,7 @@ from arno_protocol.errors import ArnoError
 from arno_variators.evaluation.evaluators import Evaluator
 from arno_variators.journal import records
 from arno_variators.journal.journal import Journal
-from arno_variators.journal.records import Evaluated
-from arno_variators.replay import Replay
+from arno_variators.journal.records import Failure
 from arno_variators.search import Search
 
 _FIRST_FAILURES = 20
@@ -15,70 +14,77 @@ _LATER_FAILURES = 200
 
 
 class Driver:
-    """Runs a search until its budget is spent or something else stops it."""
+    """Runs a search until its budget is spent or something else stops it.
+
+    At any moment it does one of three things: it has the selector judge and breeds anew, it hands candidates to free
+    workers, or it waits for their values. Once there is a reason to stop, it only waits.
+    """
 
     def __init__(
-        self, search: Search, evaluator: Evaluator, journal: Journal, replay: Replay, *, budget: int, asynchronous: bool
+        self, search: Search, evaluator: Evaluator, journal: Journal, *, budget: int, asynchronous: bool
     ) -> None:
-        self._search, self._evaluator, self._journal, self._replay = search, evaluator, journal, replay
+        self._search, self._evaluator, self._journal = search, evaluator, journal
         self._budget, self._asynchronous = budget, asynchronous
-        self._failures_in_a_row = 0
+        self._started, self._failures_in_a_row = journal.evaluations, 0
 
-    def run(self, observe: Callable[[bool], str | None]) -> str:
-        """Returns why the run ended.
+    def run(self, waiting: list[int], observe: Callable[[bool], str | None]) -> str:
+        """Starts with the candidates that are `waiting`, and returns why the run ended.
 
         `observe` is called often, with True right after a round. Once it returns a reason, no new evaluation starts.
         """
-        search, evaluator, replay = self._search, self._evaluator, self._replay
-        started, reason = self._journal.evaluations, None
-        waiting = self._breed()
-        while True:
-            if replay.active:
-                reason = None
-            elif started >= self._budget:
-                reason = "the budget is spent"
-            elif search.exhausted and not waiting:
-                reason = "every point of the search space has been evaluated"
-            if reason is None and not waiting and (evaluator.free if self._asynchronous else not evaluator.busy):
+        search, evaluator, reason = self._search, self._evaluator, None
+        while not (reason := self._end(waiting) or reason):
+            if waiting and evaluator.free:
+                waiting = self._submit(waiting)
+            elif not waiting and self._is_round_due():
                 self._select(partial=False)
                 reason = observe(True)
-                waiting = self._breed()
-            elif reason is None and waiting and evaluator.free:
-                count = min(evaluator.free, self._budget - started)
-                batch, waiting = waiting[:count], waiting[count:]
-                evaluator.submit(batch, search.x(batch))
-                started += len(batch)
-            elif evaluator.busy:
-                for evaluated in evaluator.collect(search.link.watch):
-                    self._tell(evaluated)
-                reason = observe(False) or reason
+                waiting = search.breed()
             else:
-                break
+                self._collect()
+                reason = observe(False)
+        while evaluator.busy:
+            self._collect()
+            observe(False)
         if search.has_unselected:
             self._select(partial=bool(waiting))
-        assert reason
         return reason
 
-    def _breed(self) -> list[int]:
-        ids = self._search.breed()
-        return self._replay.answer(self._search, ids) if self._replay.active else ids
+    def _end(self, waiting: list[int]) -> str | None:
+        if self._started >= self._budget:
+            return "the budget is spent"
+        if self._search.exhausted and not waiting:
+            return "every point of the search space has been evaluated"
+        return None
+
+    def _is_round_due(self) -> bool:
+        return self._evaluator.free > 0 if self._asynchronous else not self._evaluator.busy
 
     def _select(self, *, partial: bool) -> None:
-        dropped = self._search.select()
-        if self._replay.active:
-            self._replay.confirm(dropped)
-        else:
-            self._journal.write(records.selection(dropped, partial=partial))
+        self._journal.write(records.selection(self._search.select(), partial=partial))
 
-    def _tell(self, evaluated: Evaluated) -> None:
-        """Also stops a run whose simulator never worked or has broken down, before it has burnt the budget."""
-        self._search.tell(evaluated.ids, evaluated.values)
-        self._failures_in_a_row = self._failures_in_a_row + len(evaluated.ids) if evaluated.failure else 0
-        if not self._failures_in_a_row:
-            return
-        ever_worked = self._journal.evaluations > self._journal.failures.total()
-        last = self._search.evaluations >= self._budget or (self._search.exhausted and not len(self._search.pool))
-        if self._failures_in_a_row >= (_LATER_FAILURES if ever_worked else 1 if last else _FIRST_FAILURES):
-            which = "the last" if ever_worked else "all of the first"
-            count = self._failures_in_a_row if ever_worked else self._search.evaluations
-            raise ArnoError(f"{which} {count} evaluations failed; the last one {evaluated.failure}")
+    def _submit(self, waiting: list[int]) -> list[int]:
+        """Starts as many as the workers and the budget allow, and returns the others."""
+        batch = waiting[: min(self._evaluator.free, self._budget - self._started)]
+        self._evaluator.submit(batch, self._search.x(batch))
+        self._started += len(batch)
+        return waiting[len(batch) :]
+
+    def _collect(self) -> None:
+        for evaluated in self._evaluator.collect(self._search.link.watch):
+            self._search.tell(evaluated.ids, evaluated.values)
+            if evaluated.failure:
+                self._failures_in_a_row += len(evaluated.ids)
+                self._check_simulator(evaluated.failure)
+            else:
+                self._failures_in_a_row = 0
+
+    def _check_simulator(self, last: Failure) -> None:
+        """Stops a run whose simulator has broken down or never worked, before it has burnt the budget."""
+        search, in_a_row = self._search, self._failures_in_a_row
+        has_worked = self._journal.evaluations > self._journal.failures.total()
+        is_over = search.evaluations >= self._budget or (search.exhausted and not len(search.pool))
+        if has_worked and in_a_row >= _LATER_FAILURES:
+            raise ArnoError(f"the last {in_a_row} evaluations failed; the last one {last}")
+        if not has_worked and (is_over or in_a_row >= _FIRST_FAILURES):
+            raise ArnoError(f"all of the first {search.evaluations} evaluations failed; the last one {last}")

@@ -9,7 +9,7 @@ from arno_protocol.arrays import Points
 from arno_protocol.links import Link
 from arno_protocol.requests import Hello
 from arno_variators.journal.history import Snapshot
-from arno_variators.journal.records import Members
+from arno_variators.journal.records import Evaluated, Members
 from arno_variators.novelty import Novelty
 from arno_variators.operators.variator import Brood, Round, Variator
 from arno_variators.pool import Pool
@@ -32,9 +32,9 @@ class Search:
         offspring: int | None,
         seed: int,
         start: Snapshot,
-        earlier: Iterable[Points] = (),
+        earlier: Iterable[Evaluated] = (),
     ) -> None:
-        """`earlier` holds the points that were evaluated before `start`."""
+        """`earlier` holds what was evaluated before `start`."""
         self.link, self._population = link, population
         self.space, self.goals = space, goals = problem.space, problem.goals
         hello = Hello(
@@ -63,7 +63,7 @@ class Search:
         self._failed: list[int] = []
         self._take_over(start, earlier)
 
-    def _take_over(self, start: Snapshot, earlier: Iterable[Points]) -> None:
+    def _take_over(self, start: Snapshot, earlier: Iterable[Evaluated]) -> None:
         points = {identity: x for identity, (x, _) in start.members.items()} | start.pending
         x = np.array(list(points.values())).reshape(len(points), len(self.space))
         self.pool.add(list(points), self.space.encode(x), x)
@@ -72,7 +72,7 @@ class Search:
         self._told += start.members
         self._pending = list(start.pending)
         if self._novelty:
-            for row in chain(x, chain.from_iterable(earlier)):
+            for row in chain(x, chain.from_iterable(evaluated.x for evaluated in earlier)):
                 self._novelty.add(row)
 
     @property

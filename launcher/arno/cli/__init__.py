@@ -5,9 +5,9 @@ from typing import NoReturn
 
 import click
 
-from arno import __version__
 from arno.cli.commands import assess, catalog, check, halves, pisa, points, runs, studies
 from arno.processes.exits import exit_with
+from arno.version import __version__
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

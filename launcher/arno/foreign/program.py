@@ -9,8 +9,10 @@ from typing import Self
 
 from arno.settings.settings import Settings
 from arno_protocol.errors import ArnoError
+from arno_protocol.links import Link
 from arno_protocol.support.children import Child, command_words, janitor
 from arno_protocol.transport.endpoints import private_endpoint
+from arno_protocol.wire import Message
 
 _FIRST_WORD_SECONDS = 20
 _NOTED_SECONDS = 60
@@ -63,3 +65,19 @@ class ForeignProgram:
         if silent > _NOTED_SECONDS and not self._noted:
             self._noted = True
             self._note(f"The {self._role} has been silent for {_NOTED_SECONDS} s{self.child.last_words()}")
+
+
+class TimedLink(Link):
+    """Tells a foreign selector's watch when an answer is due."""
+
+    def __init__(self, link: Link, program: ForeignProgram) -> None:
+        self._link, self._program = link, program
+
+    def watch(self) -> None:
+        self._link.watch()
+
+    def exchange(self, request: Message) -> Message:
+        self._program.expect()
+        reply = self._link.exchange(request)
+        self._program.heard()
+        return reply

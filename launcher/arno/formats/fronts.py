@@ -11,7 +11,6 @@ import numpy as np
 from arno.formats.moea import is_result_file, read_result_file
 from arno.formats.tables import Numbers, Row, folded, looks_numeric, read_rows
 from arno.formats.text import read_text
-from arno.results import folder as files
 from arno_protocol.arrays import Points
 from arno_protocol.errors import InputError, about, unknown
 
@@ -31,31 +30,8 @@ class Fronts(NamedTuple):
     """The built-in problem of a run."""
 
 
-def read_fronts(path: Path, columns: Sequence[str] = ()) -> Fronts:
+def read_front_file(path: Path, columns: Sequence[str], *, is_run: bool) -> Fronts:
     """`columns` picks the objectives of a table, by name or by number from 1."""
-    folder = path if path.is_dir() else path.parent
-    if path.is_dir() or (path.name in (files.FRONT, files.RECORD) and (folder / files.RECORD).exists()):
-        record = files.read_record(folder)
-        senses, problem = record["problem"]["objectives"], record["settings"].get("problem")
-        fronts = _read(folder / files.FRONT, columns or list(senses), is_run=True)
-        maximized = {place for place, name in enumerate(fronts.names) if senses.get(name) == "maximize"}
-        is_built_in = problem and not columns and not files.is_problem_file(problem)
-        return fronts._replace(maximized=maximized, problem=problem if is_built_in else None)
-    return _read(path, columns, is_run=False)
-
-
-def read_reference(path: Path, columns: Sequence[str]) -> Fronts:
-    """Returns all points of a file as one set. It may hold the objectives alone, where others need theirs picked."""
-    try:
-        fronts = read_fronts(path, columns)
-    except InputError:
-        fronts = read_fronts(path)
-    if not any(map(len, fronts.sets)):
-        raise InputError(f"{path}: a reference front cannot be empty")
-    return fronts._replace(sets=[np.vstack(fronts.sets)])
-
-
-def _read(path: Path, columns: Sequence[str], *, is_run: bool) -> Fronts:
     text = read_text(path)
     with about(path):
         return Fronts(*read_result_file(text)) if is_result_file(text) else _read_table(text, columns, is_run)

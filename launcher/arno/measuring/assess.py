@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arno.formats.fronts import Fronts, column_number, read_fronts, read_reference
+from arno.formats.fronts import Fronts, column_number
+from arno.measuring.sources import read_fronts, read_reference
 from arno.measuring.yardsticks import Measuring
 from arno_assessment.hoy import hoy_hypervolume
 from arno_assessment.volume import estimated_hypervolume, hypervolume, is_costly

@@ -4,13 +4,12 @@ import json
 import signal
 import subprocess
 import time
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
 from arno.processes.exits import INTERRUPTED, interrupt_once, on_stop_signals
-from arno.processes.lifeline import start_quickly
-from arno.runs.selector_process import SelectorProcess
+from arno.processes.variator import run_and_report
 from arno.settings.settings import Job
 from arno_protocol.errors import ArnoError
 from arno_protocol.support import system
@@ -23,9 +22,7 @@ def launch(job: Job) -> int:
         interrupt_once()
         return run_and_report(job)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The variator inherits this, until it is ready for Ctrl-C.
-    with subprocess.Popen(
-        [*python_module("arno.processes.lifeline"), "variator"], stdin=subprocess.PIPE, bufsize=0
-    ) as variator:
+    with subprocess.Popen(python_module("arno.processes.variator"), stdin=subprocess.PIPE, bufsize=0) as variator:
         first_signal: list[float] = []
 
         def say(words: bytes) -> None:
@@ -44,28 +41,9 @@ def launch(job: Job) -> int:
         status = variator.wait()
     if status in (0, 1, 2, INTERRUPTED):
         return status
-    from arno.runs.resume import salvage
+    from arno.runs.salvage import salvage
 
     message = f"the variator {system.describe_exit(status)}"
     if job.out and salvage(Path(job.out), message, variator.pid):
         message += f"; 'arno resume {job.out}' goes on"
     raise ArnoError(message)
-
-
-def run_and_report(job: Job) -> int:
-    """Carries out a job in this process, and reports on it."""
-    with ExitStack() as stack:
-        # The selector's process imports its libraries while this one does.
-        apart = job.settings.transport == "zmq" and job.settings.has_own_selector
-        selector = stack.enter_context(SelectorProcess()) if apart else None
-        start_quickly()
-        from arno.results.summary import check_plot, plot, summarize
-        from arno.runs.run import run
-
-        if job.plot:
-            check_plot(Path(job.plot), job.out)
-        result = run(job, selector=selector)
-    print(summarize(result))
-    if job.plot:
-        plot(result, Path(job.plot))
-    return INTERRUPTED if result.status == "interrupted" else 0

@@ -8,11 +8,15 @@ import numpy as np
 
 from arno.formats.tables import looks_numeric, read_rows
 from arno.formats.text import read_text
-from arno.results import folder as files
-from arno.runs.recorder import front_of, title
+from arno.reports.writing import write_report
+from arno.results.designs import front_of
+from arno.results.folder import FRONT, JOURNAL, LEAST_VIOLATING
+from arno.results.record import read_record, read_settings
+from arno.results.summary import title
+from arno.settings.problem_names import is_problem_file
 from arno_assessment.comparison_plots import progress_figure
 from arno_assessment.page import Picture, Section
-from arno_assessment.plots import front_figure
+from arno_assessment.plots import front_figure, style
 from arno_assessment.tables import Table
 from arno_assessment.volume import quick_hypervolume, reference_behind
 from arno_protocol.arrays import Points
@@ -26,14 +30,22 @@ from arno_variators.problem.space import Space
 _STEPS = 60
 
 
-def run_sections(folder: Path) -> tuple[str, list[Section]]:
+def write_run_report(folder: Path, out: Path | None = None, figures: str | None = None) -> Path:
+    """Writes the report of a run, finished or not, and returns its path."""
+    with style():
+        name, sections = _sections(folder)
+        tables = [table for section in sections for table in section.tables]
+        return write_report(folder, name, sections, tables, out, figures)
+
+
+def _sections(folder: Path) -> tuple[str, list[Section]]:
     """Returns the title and the parts of the report."""
-    record = files.read_record(folder)
-    settings, (space, goals) = files.read_settings(record), read_description(record["problem"])
+    record = read_record(folder)
+    settings, (space, goals) = read_settings(record), read_description(record["problem"])
     name = title(settings, (settings.selector or "").partition(":")[0]) or folder.resolve().name
-    is_built_in = settings.problem and not files.is_problem_file(settings.problem)
+    is_built_in = settings.problem and not is_problem_file(settings.problem)
     true_front = PROBLEMS.create(str(settings.problem)).front(1000) if is_built_in else None
-    history = History(folder / files.JOURNAL)
+    history = History(folder / JOURNAL)
     facts = {
         "status": "; ".join(filter(None, (record["status"], record.get("reason")))),
         "evaluations": f"{history.now.evaluations:,} in {record['seconds']:.1f} s",
@@ -66,15 +78,15 @@ def _value(cell: str) -> str | float:
 
 
 def _front(folder: Path, goals: Goals, true_front: Points | None) -> Section:
-    table = _designs(folder / files.FRONT, "Front")
+    table = _designs(folder / FRONT, "Front")
     if not table.rows:
-        nearest = _designs(folder / files.LEAST_VIOLATING, "The least violating candidates")
+        nearest = _designs(folder / LEAST_VIOLATING, "The least violating candidates")
         return Section("Front", "No feasible design has been found.", tables=[nearest] if nearest.rows else [])
     try:
         columns = [table.columns.index(name) for name in goals.objectives]
         points = np.array([[row[column] for column in columns] for row in table.rows], dtype=np.float64)
     except (ValueError, IndexError):
-        raise InputError(f"{folder / files.FRONT} has been changed; 'arno resume {folder}' writes it anew") from None
+        raise InputError(f"{folder / FRONT} has been changed; 'arno resume {folder}' writes it anew") from None
     order = [0, *columns, *(column for column in range(1, len(table.columns)) if column not in columns)]
     header, *rows = ([row[column] for column in order] for row in (table.columns, *table.rows))
     table = replace(table, columns=header, rows=rows)

@@ -4,14 +4,13 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from arno.foreign.program import ForeignProgram
+from arno.foreign.program import ForeignProgram, TimedLink
 from arno.runs.selector_process import SelectorProcess
 from arno.settings.settings import Settings
 from arno_protocol.links import InlineLink, Link
 from arno_protocol.replies import CheckedLink
 from arno_protocol.transport.keys import Keys
 from arno_protocol.transport.sockets import connected
-from arno_protocol.wire import Message
 
 
 @contextmanager
@@ -36,19 +35,3 @@ def selector_link(
             process = stack.enter_context(started or SelectorProcess())
             process.become(str(settings.selector))
             yield stack.enter_context(connected(process.endpoint, process.watch, partner=process.id))
-
-
-class TimedLink(Link):
-    """Tells a foreign selector's watch when an answer is due."""
-
-    def __init__(self, link: Link, program: ForeignProgram) -> None:
-        self._link, self._program = link, program
-
-    def watch(self) -> None:
-        self._link.watch()
-
-    def exchange(self, request: Message) -> Message:
-        self._program.expect()
-        reply = self._link.exchange(request)
-        self._program.heard()
-        return reply

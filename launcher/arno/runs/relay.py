@@ -3,17 +3,21 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
+from pathlib import Path
 
 import numpy as np
 
+from arno.foreign.pisa.module import VariatorModule
 from arno.foreign.program import ForeignProgram
+from arno.results.folder import check_unused
 from arno.results.result import Result
+from arno.runs.monitor import Monitor
 from arno.runs.pairing import selector_link
-from arno.runs.recorder import Recorder
+from arno.runs.progress import Progress
+from arno.runs.recorder import Searcher, recording
 from arno.runs.selector_process import SelectorProcess
-from arno.settings.algorithms import default_selector, resolve
-from arno.settings.settings import Settings
+from arno.settings.defaults import default_selector, resolve
+from arno.settings.settings import Job
 from arno_protocol.errors import ArnoError, InputError, ProtocolError
 from arno_protocol.links import Link
 from arno_protocol.replies import REPLY_RULES
@@ -34,9 +38,19 @@ class _Stop(Exception):
 class Relay(Responder):
     """Checks the variator's requests, passes them on, and keeps the books. It knows no variables."""
 
-    def __init__(self, settings: Settings, recorder: Recorder, open_link: Callable[[Settings], Link]) -> None:
+    def __init__(
+        self,
+        job: Job,
+        stack: ExitStack,
+        progress: Progress,
+        selector: SelectorProcess | None,
+        on_round: Callable[[Searcher], None],
+    ) -> None:
+        """Only the variator's hello tells what the run is. The link and the files open then, and close with `stack`."""
         super().__init__()
-        self.settings, self._recorder, self._open_link = settings, recorder, open_link
+        self._job, self._stack, self._progress = job, stack, progress
+        self._selector, self._on_round = selector, on_round
+        self.settings = job.settings
         self.space, self.evaluations = Space({}), 0
         self.link: Link | None = None
         self.refusal = ""
@@ -63,7 +77,7 @@ class Relay(Responder):
         """Raises if the selector has gone, or the time is up."""
         if self.link:
             self.link.watch()
-            if reason := self._recorder.observe(False):
+            if reason := self._monitor.observe(False):
                 raise _Stop(reason)
 
     def welcome(self, hello: Hello) -> Message:
@@ -71,14 +85,16 @@ class Relay(Responder):
         if settings.has_own_selector and not settings.selector:
             settings = replace(settings, selector=SELECTORS.resolve(default_selector(hello.objectives, has_units=True)))
         seed = settings.seed if hello.seed is None else hello.seed
-        link = self._open_link(settings)
+        link = self._stack.enter_context(selector_link(settings, self._progress.note, self._selector))
         welcome = link.ask(replace(hello, seed=seed, offspring=hello.offspring or settings.offspring).message())
         self.link, self.selector_name = link, welcome["selector"]
         self.settings = replace(settings, population=hello.population, offspring=welcome["offspring"])
         objectives = {f"f{number + 1}": "minimize" for number in range(hello.objectives)}
         self.goals = Goals(objectives, {"violation": "<= 0"})
         description = {"variables": {}, "objectives": objectives, "constraints": self.goals.constraints, "evaluate": {}}
-        self._recorder.begin(self, self.settings, description, [records.start(replayable=False)])
+        job, opening = replace(self._job, settings=self.settings), [records.start(replayable=False)]
+        self.recorder = self._stack.enter_context(recording(job, description, self, opening))
+        self._monitor = Monitor(self.recorder, self._progress, self._on_round)
         return {"selector": welcome["selector"], "offspring": welcome["offspring"]}
 
     def select(self, request: Select) -> Message:
@@ -95,14 +111,14 @@ class Relay(Responder):
             message["violations"] = violations.tolist()
         values = np.column_stack((objectives, np.zeros(len(ids)) if violations is None else violations))
         if ids:
-            self._recorder.journal.add(Evaluated(ids, np.empty((len(ids), 0)), values))
+            self.recorder.journal.add(Evaluated(ids, np.empty((len(ids), 0)), values))
         self._members.update(zip(ids, values, strict=True))
         self.evaluations += len(ids)
         reply = self.link.ask(message)
         for identity in reply["dropped"]:
             del self._members[identity]
-        self._recorder.journal.write(records.selection(reply["dropped"]))
-        self._stop = self._recorder.observe(True)
+        self.recorder.journal.write(records.selection(reply["dropped"]))
+        self._stop = self._monitor.observe(True)
         return {key: reply[key] for key in ("parents", "dropped", "ranking", "weights") if key in reply}
 
     def result(self) -> Message:
@@ -123,31 +139,27 @@ class Relay(Responder):
         return Members(ids, np.empty((len(ids), 0)), values)
 
 
-def run_foreign(settings: Settings, recorder: Recorder, selector: SelectorProcess | None) -> Result:
+def run_foreign(
+    job: Job, progress: Progress, selector: SelectorProcess | None, on_round: Callable[[Searcher], None]
+) -> Result:
     """Runs another program, or an original PISA module, as the variator."""
-    note = recorder.progress.note
+    if job.out:
+        check_unused(Path(job.out), job.force)
+    module = None if job.settings.variator_command else VariatorModule(job.settings)
+    settings = module.settings if module else resolve(job.settings, None)
     with ExitStack() as stack:
-
-        def open_link(settings: Settings) -> Link:
-            return stack.enter_context(selector_link(settings, note, selector))
-
-        if settings.variator_command:
-            relay = Relay(resolve(settings, None), recorder, open_link)
-            converse: Callable[[Relay], None] = partial(_serve_program, note=note)
-        else:
-            from arno.foreign.pisa.module import VariatorModule
-
-            module = VariatorModule(settings)
-            relay, converse = Relay(module.settings, recorder, open_link), module.run
+        relay = Relay(replace(job, settings=settings), stack, progress, selector, on_round)
         try:
-            converse(relay)
+            if module:
+                module.run(relay.answer, relay.watch)
+            else:
+                _serve_program(relay, progress.note)
             reason = "the variator has said bye"
         except _Stop as stop:
             reason = str(stop)
         if not relay.link:
             raise ArnoError("the variator said bye before hello")
-        recorder.solutions = relay.solutions
-        result = recorder.save("finished", reason, relay.found())
+        result = relay.recorder.save("finished", reason, relay.found(), relay.solutions)
         relay.link.ask({"type": "bye"})
         return result
 
@@ -161,9 +173,9 @@ def _serve_program(relay: Relay, note: Callable[[str], None]) -> None:
             try:
                 program.watch()
             except ArnoError as error:
-                raise ArnoError(
-                    f"{error}\nIts last request was refused: {relay.refusal}" if relay.refusal else str(error)
-                ) from None
+                if relay.refusal:
+                    raise ArnoError(f"{error}\nIts last request was refused: {relay.refusal}") from None
+                raise
 
         def heard() -> None:
             program.heard()

@@ -1,82 +1,86 @@
-"""How a search opens: with the user's starting points, by replaying its journal, or from the last population."""
+"""The one way to start a run of one of Arno's own variators, new or resumed."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-from arno.formats.points import Starts, read_starts, starts_from_maps
-from arno.settings.settings import Settings
-from arno_protocol.arrays import Points
-from arno_protocol.links import Link
+from arno.results.folder import check_unused
+from arno.runs.origins import Initial, fresh
+from arno.runs.pairing import selector_link
+from arno.runs.recorder import Recorder, recording
+from arno.runs.resume import reopened, resumed
+from arno.runs.selector_process import SelectorProcess
+from arno.settings.defaults import resolve
+from arno.settings.problems import describe, load_problem
+from arno.settings.settings import Job
 from arno_variators import VARIATORS
-from arno_variators.journal import records
-from arno_variators.journal.history import History, Snapshot
-from arno_variators.journal.records import Evaluated, Record
+from arno_variators.journal.history import Snapshot
+from arno_variators.journal.records import Evaluated
 from arno_variators.problem.problem import Problem
-from arno_variators.replay import Replay
 from arno_variators.search import Search
 
-Initial = Iterable[Mapping[str, Any]]
+
+class Started(NamedTuple):
+    """A search that has greeted its selector, with its journal open."""
+
+    search: Search
+    waiting: list[int]
+    """Its candidates that have yet to be evaluated."""
+    pending: list[int]
+    """Those of them that were handed out before a resume."""
+    recorder: Recorder
 
 
-@dataclass(frozen=True)
-class Opening:
-    """Where a search starts, and what the journal must be told of that."""
+def prepare(job: Job, problem: Problem | None) -> tuple[Job, Problem]:
+    """Returns the job with its defaults written out, and the problem: the one given, or else the one that it names."""
+    settings = job.settings
+    if job.out and not job.resume:
+        check_unused(Path(job.out), job.force)
+    if problem is None:
+        problem, name = load_problem(settings.problem)
+        settings = replace(settings, problem=name)
+    return replace(job, settings=resolve(settings, problem)), problem
 
-    state: Snapshot
-    records: list[Record]
-    replay: Replay = field(default_factory=Replay)
-    earlier: Iterable[Points] = ()
 
-    def search(self, problem: Problem, settings: Settings, link: Link) -> Search:
-        """Returns a search that has greeted its selector."""
-        assert settings.variator
+@contextmanager
+def start(
+    job: Job,
+    problem: Problem,
+    note: Callable[[str], None],
+    *,
+    initial: Initial | None = None,
+    selector: SelectorProcess | None = None,
+    on_round: Callable[[Search], None] = lambda _: None,
+) -> Iterator[Started]:
+    """Starts a job that `prepare` has returned. `on_round` is called for each round that a resume replays."""
+    settings, unused = job.settings, iter([selector])
+
+    @contextmanager
+    def searching(snapshot: Snapshot, earlier: Iterable[Evaluated]) -> Iterator[Search]:
         assert settings.population
         assert settings.seed is not None
-        return Search(
-            problem,
-            VARIATORS.create(settings.variator),
-            link,
-            population=settings.population,
-            offspring=settings.offspring,
-            seed=settings.seed,
-            start=self.state,
-            earlier=self.earlier,
-        )
+        with selector_link(settings, note, next(unused, None)) as link:
+            yield Search(
+                problem,
+                VARIATORS.create(str(settings.variator)),
+                link,
+                population=settings.population,
+                offspring=settings.offspring,
+                seed=settings.seed,
+                start=snapshot,
+                earlier=earlier,
+            )
 
-
-def opening(
-    problem: Problem, settings: Settings, history: History | None, initial: Initial | None, *, replay: bool = True
-) -> Opening:
-    """Returns the best opening that the journal allows.
-
-    The order in which workers finish cannot be repeated, and a selector elsewhere cannot be started again if a replay
-    goes wrong: those runs go on from their last population.
-    """
-    replayable = not (settings.asynchronous or settings.connect)
-    start = records.start(replayable=replayable)
-    if history and history.start and replayable and replay:
-        offset = history.start_offset
-        return Opening(history.start, [], Replay(history.records(offset)), history.points(offset))
-    if history and history.start_offset:
-        return Opening(history.now, [start], earlier=history.points())
-    state = deepcopy(history.now) if history else Snapshot()
-    starts = (
-        starts_from_maps(initial, problem)
-        if initial is not None
-        else read_starts(Path(settings.initial), problem)
-        if settings.initial
-        else None
-    )
-    first = _starting_records(starts) if starts else []
-    for record in first:
-        state.apply(record)
-    return Opening(state, [*first, start])
-
-
-def _starting_records(starts: Starts) -> list[Record]:
-    known, total = len(starts.known), len(starts.known) + len(starts.unknown)
-    first = [Evaluated(list(range(known)), starts.known, starts.values, given=True).record()] if known else []
-    return first + ([records.asked(list(range(known, total)), starts.unknown)] if total > known else [])
+    with ExitStack() as stack:
+        past = stack.enter_context(reopened(job, problem)) if job.resume else None
+        if past and past.history.start_offset:
+            origin = resumed(past.history, settings, searching, on_round, note)
+        else:  # A journal that was cut before its first start holds some of the starting points at most.
+            origin = fresh(problem, settings, initial, deepcopy(past.history.now) if past else Snapshot(), searching)
+        search, waiting, opening = stack.enter_context(origin)
+        job = replace(job, settings=replace(settings, offspring=search.offspring))
+        recorder = stack.enter_context(recording(job, describe(problem), search, opening, past, problem.benchmark))
+        yield Started(search, waiting, list(past.history.now.pending) if past else [], recorder)

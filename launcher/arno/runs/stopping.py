@@ -1,7 +1,12 @@
-"""The stop when the hypervolume stalls."""
+"""The reasons to stop before the budget is spent: the time limit, and a hypervolume that stalls."""
+
+import math
+import time
 
 import numpy as np
 
+from arno.results.designs import front_of
+from arno.runs.recorder import Recorder
 from arno_assessment.volume import quick_hypervolume, reference_behind
 from arno_protocol.arrays import Points
 
@@ -9,7 +14,25 @@ _GAIN = 1.001
 _LOOKS = 10
 
 
-class Stall:
+class Stopping:
+    """Only what is done from now on counts, not what came before a resume."""
+
+    def __init__(self, recorder: Recorder) -> None:
+        settings, self._searcher = recorder.settings, recorder.searcher
+        self._deadline = time.monotonic() + (settings.time_limit or math.inf)
+        self._stall = _Stall(settings.stall) if settings.stall else None
+
+    def reason(self, after_round: bool) -> str | None:
+        """Returns why the run should stop, if it should."""
+        searcher, stall = self._searcher, self._stall
+        if after_round and stall and stall.is_due(searcher.evaluations):
+            stall.look(front_of(searcher.so_far(), searcher.goals), searcher.evaluations)
+        if time.monotonic() > self._deadline:
+            return "the time limit is reached"
+        return stall.reason if stall else None
+
+
+class _Stall:
     """Compares the front, ten times a window, with the last one that was better than its forerunner by 0.1%."""
 
     def __init__(self, window: int) -> None:

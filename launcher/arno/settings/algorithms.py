@@ -1,14 +1,11 @@
-"""Published algorithms by name, and the defaults of a run."""
+"""Published algorithms by name."""
 
-import secrets
 from dataclasses import dataclass, replace
 
-from arno.settings.settings import DEFAULT_EVALUATIONS, DEFAULT_POPULATION, Settings
 from arno_protocol.errors import InputError, unknown
 from arno_protocol.support.options import join_spec, options_of, split_spec
 from arno_selectors import SELECTORS
 from arno_variators import VARIATORS
-from arno_variators.problem.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -68,39 +65,3 @@ def find_algorithm(spec: str) -> Algorithm:
             if key in known:
                 half[key] = value
     return replace(row, selector=join_spec(selector, ours), variator=join_spec(variator, theirs))
-
-
-def default_selector(objectives: int, *, has_units: bool) -> str:
-    """SMS-EMOA while its exact volumes are quick. A user's objectives come in any units, so there it normalises."""
-    return "ibea" if objectives > 6 else "sms-emoa:normalize=true" if has_units else "sms-emoa"
-
-
-def resolve(settings: Settings, problem: Problem | None) -> Settings:
-    """Returns the settings, checked, with the defaults written out. A foreign variator has no problem to go by."""
-    if settings.algorithm:
-        row = find_algorithm(settings.algorithm)
-        population = settings.population or row.population or DEFAULT_POPULATION
-        settings = replace(
-            settings,
-            selector=settings.selector or (row.selector if settings.has_own_selector else None),
-            variator=settings.variator or (None if settings.variator_command else row.variator),
-            population=population,
-            offspring=settings.offspring or (population if row.generational else row.offspring),
-        )
-    selector, variator, offspring = settings.selector, settings.variator, settings.offspring
-    population = settings.population or DEFAULT_POPULATION
-    if problem:
-        variator = VARIATORS.resolve(variator or "sbx")
-        offspring = offspring or VARIATORS.create(variator).offspring(problem.space, population)
-        offspring = offspring or (1 if settings.asynchronous else None)
-        if settings.has_own_selector:
-            selector = selector or default_selector(len(problem.goals.objectives), has_units=not problem.benchmark)
-    return replace(
-        settings,
-        selector=selector and SELECTORS.resolve(selector),
-        variator=variator,
-        population=population,
-        offspring=offspring,
-        evaluations=settings.evaluations or DEFAULT_EVALUATIONS,
-        seed=secrets.randbelow(2**31) if settings.seed is None else settings.seed,
-    )

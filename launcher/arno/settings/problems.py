@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from arno.results.folder import is_problem_file
+from arno.settings.problem_names import is_problem_file
 from arno_protocol.errors import InputError
 from arno_variators import PROBLEMS
 from arno_variators.problem.problem import Problem

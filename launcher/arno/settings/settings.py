@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from arno_protocol.errors import InputError, quote, unknown
 from arno_protocol.limits import MAX_POPULATION
 
-DEFAULT_POPULATION = 100
-DEFAULT_EVALUATIONS = 25_000
 TRANSPORTS = ("zmq", "inline")
 
 _RANGES = {
@@ -29,7 +27,7 @@ _EXCLUSIVE = (
 
 @dataclass(frozen=True)
 class Settings:
-    """None stands for the default; `arno.settings.algorithms.resolve` fills those in."""
+    """None stands for the default; `defaults.resolve` fills those in."""
 
     problem: str | None = None
     algorithm: str | None = None
@@ -85,6 +83,11 @@ class Settings:
     def has_own_selector(self) -> bool:
         """Whether Arno starts one of its own selectors."""
         return not (self.selector_command or self.connect)
+
+    @property
+    def is_replayable(self) -> bool:
+        """The order in which workers finish cannot be repeated, and a selector elsewhere cannot be started again."""
+        return not (self.asynchronous or self.connect)
 
 
 def flag(name: str) -> str:

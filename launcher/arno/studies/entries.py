@@ -10,14 +10,14 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from arno.formats.fronts import read_reference
 from arno.formats.tables import folded
 from arno.formats.toml import TomlTable
+from arno.measuring.sources import read_reference
 from arno.measuring.yardsticks import Measuring, indicator_names
-from arno.results.folder import is_problem_file
-from arno.settings.algorithms import resolve
+from arno.settings.defaults import DEFAULT_EVALUATIONS, resolve
+from arno.settings.problem_names import is_problem_file
 from arno.settings.problems import describe, load_problem
-from arno.settings.settings import DEFAULT_EVALUATIONS, Settings
+from arno.settings.settings import Settings
 from arno.studies.plan import Trial
 from arno_protocol.errors import InputError, about, quote, unknown
 from arno_protocol.support.children import command_words

@@ -9,8 +9,9 @@ import msgpack
 import numpy as np
 
 from arno.formats.text import write_atomically
-from arno.results import folder as files
-from arno.runs.recorder import Searcher, front_of
+from arno.results.designs import front_of
+from arno.results.folder import RECORD
+from arno.runs.recorder import Searcher
 from arno.runs.run import run
 from arno.settings.settings import Job, Settings
 from arno.studies.plan import FORMAT, Trial
@@ -72,5 +73,5 @@ def _job(trial: Trial, folder: Path, force: bool) -> Job:
         return job
     name = re.sub(r"\W+", "-", f"{trial.problem[:40]} {trial.algorithm[:40]} {trial.seed} {trial.key[:8]}")
     out = folder / "runs" / name.strip("-")
-    resume = (out / files.RECORD).exists() and not force and not job.settings.has_foreign_variator
+    resume = (out / RECORD).exists() and not force and not job.settings.has_foreign_variator
     return replace(job, out=str(out), resume=resume, force=not resume)

@@ -11,7 +11,7 @@ from arno.measuring.yardsticks import Measuring
 from arno_protocol.errors import InputError
 
 FORMAT = 1
-RECORD = "study.json"
+PLAN = "study.json"
 
 
 class Trial(NamedTuple):
@@ -78,12 +78,12 @@ class Plan:
 
     def save(self, folder: Path) -> None:
         """Replaces study.json."""
-        write_atomically(folder / RECORD, json.dumps({"format": FORMAT, **asdict(self)}, ensure_ascii=False) + "\n")
+        write_atomically(folder / PLAN, json.dumps({"format": FORMAT, **asdict(self)}, ensure_ascii=False) + "\n")
 
     @classmethod
     def load(cls, folder: Path) -> "Plan":
         """The inverse of `save`."""
-        path = folder / RECORD
+        path = folder / PLAN
         try:
             record = json.loads(path.read_bytes())
             if (found := record.pop("format")) != FORMAT:

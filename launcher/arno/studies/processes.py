@@ -8,7 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from typing import Any, TypeVar
 
-from arno.processes.lifeline import start_quickly
+from arno.processes.startup import start_quickly
 
 T = TypeVar("T")
 

@@ -4,7 +4,7 @@ import textwrap
 from pathlib import Path
 
 from arno.formats.tables import write_table
-from arno.reports import write_report
+from arno.reports.writing import write_report
 from arno.studies.claims import claims_table
 from arno.studies.results import RESULTS, ProblemResults, Results
 from arno_assessment.comparison_plots import comparison_figure

@@ -9,10 +9,10 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Self
 
-from arno.results import folder as files
+from arno.results.folder import RECORD, locked
 from arno.runs.progress import Progress
 from arno.studies.outcome import Outcome, run_trial
-from arno.studies.plan import RECORD, Plan, Trial
+from arno.studies.plan import PLAN, Plan, Trial
 from arno.studies.processes import TrialProcesses
 from arno.studies.results import RESULTS, Results
 from arno_protocol.errors import InputError
@@ -34,16 +34,16 @@ class Runner:
     force: bool = False
 
     def __enter__(self) -> Self:
-        if self.folder.is_file() or (self.folder / files.RECORD).exists():
+        if self.folder.is_file() or (self.folder / RECORD).exists():
             raise InputError(f"{self.folder} is a file or holds a single run; a study needs a folder of its own")
-        if (self.folder / RECORD).exists() and not self.force and (held := Plan.load(self.folder).title) != self.title:
+        if (self.folder / PLAN).exists() and not self.force and (held := Plan.load(self.folder).title) != self.title:
             raise InputError(f"{self.folder} holds the study {held!r}; choose another folder, or give --force")
         with ExitStack() as stack:
             self._executor: Executor = stack.enter_context(TrialProcesses())
             self._threads: Callable[[], int] = system.cores
             if self.dask:
                 self._executor, self._threads = stack.enter_context(dask_executor(self.dask))
-            stack.enter_context(files.locked(self.folder))
+            stack.enter_context(locked(self.folder))
             self.progress = stack.enter_context(Progress(self.quiet))
             self._stack = stack.pop_all()
         self._began = self._noted = time.monotonic()

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import arno
 from arno.cli import arno as command
-from arno.formats.fronts import read_fronts
+from arno.measuring.sources import read_fronts
 from processes import write
 
 STAIRS = "1 3\n2 2\n3 1\n"

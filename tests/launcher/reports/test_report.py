@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import arno
-from arno.reports import report_on
+from arno.reports.run import write_run_report
 from processes import rows, write
 
 NAMES = ["<script>alert(1)</script>", "a_b%", r"=$x$ & \input{y} #~^ ε"]
@@ -62,7 +62,7 @@ def column(table, number):
 
 @pytest.mark.parametrize("objectives", [1, 2, 4])
 def test_the_report_of_a_run_has_its_front_and_its_failures(objectives):
-    page = report_on(run(objectives), None, "png").read_text()
+    page = write_run_report(run(objectives), None, "png").read_text()
     assert page.count("<script>") == 1
     assert rows("run/tables/failures.csv")[0]["reason"] == "raised ValueError"
     assert rows("run/tables/front.csv") == rows("run/front.csv")
@@ -82,7 +82,7 @@ def test_a_run_without_a_feasible_design_has_a_report_too(cli, refusal):
 @pytest.mark.toolchains
 @pytest.mark.parametrize("objectives", [2, 3, 4])
 def test_in_a_browser_a_design_is_picked_from_a_sorted_table_or_from_the_picture(visit, objectives):
-    page, designs = visit(report_on(run(objectives), None, None)), rows("run/front.csv")
+    page, designs = visit(write_run_report(run(objectives), None, None)), rows("run/front.csv")
     table = page.locator("table.front")
     assert table.locator("th").all_inner_texts()[1:3] == NAMES[:2]
     assert NAMES[1] in page.locator("figure svg text").all_text_contents()
@@ -113,7 +113,7 @@ def test_in_a_browser_a_study_shows_its_names_as_text_and_sorts(visit, study):
 
 @pytest.mark.toolchains
 def test_in_latex_the_names_stay_text(study):
-    report_on(run(3), None, None)
+    write_run_report(run(3), None, None)
     inputs = "".join(rf"\input{{{path.as_posix()}}}" for path in Path().glob("*/tables/*.tex"))
     page = r"\documentclass{article}\usepackage{longtable}\pdfpagewidth=60cm\begin{document}"
     write("paper.tex", page + inputs + r"\end{document}")

@@ -187,7 +187,8 @@ def endless(start):
     run = start("arno", "run", "--problem", "problem.toml", "--population", 10, "--out", "run", start_new_session=True)
     wait_for(lambda: lines("hung"))
     run.family = descendants(run)
-    run.halves = {child.cmdline()[4]: child for child in run.family if "arno.processes.lifeline" in child.cmdline()}
+    by_module = {child.cmdline()[3]: child for child in run.family if "-m" in child.cmdline()}
+    run.halves = {half: by_module[f"arno.processes.{half}"] for half in ("selector", "variator")}
     yield run
     wait_for(lambda: not any(is_running(child.pid) for child in run.family), seconds=10)
     wait_for(lambda: not list(start.temporary.iterdir()), seconds=10)

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from arno_protocol.arrays import Points, Values
+from arno_protocol.arrays import Values
 from arno_protocol.errors import InputError
 from arno_variators.journal.journal import read_journal
-from arno_variators.journal.records import Evaluated, Members, Record, unpack
+from arno_variators.journal.records import Evaluated, Members, Record, evaluations, unpack
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.space import Space
 
@@ -82,8 +82,4 @@ class History:
 
     def evaluations(self, stop: int | None = None) -> Iterator[Evaluated]:
         """Yields the evaluations before an offset."""
-        return (Evaluated.read(record) for record in self.records(0, stop) if record["type"] == "evaluation")
-
-    def points(self, stop: int | None = None) -> Iterator[Points]:
-        """Yields the points that were evaluated before an offset."""
-        return (evaluated.x for evaluated in self.evaluations(stop))
+        return evaluations(self.records(0, stop))

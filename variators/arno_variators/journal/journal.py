@@ -4,7 +4,7 @@ import os
 import threading
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from io import FileIO
 from pathlib import Path
@@ -45,9 +45,8 @@ def read_journal(path: Path, start: int = 0, stop: int | None = None) -> Iterato
 class Journal:
     """Counts evaluations, and appends records to a file if it has one. Any thread may write."""
 
-    def __init__(self) -> None:
-        self.evaluations = 0
-        self.failures: Counter[str] = Counter()
+    def __init__(self, evaluations: int = 0, failures: Mapping[str, int] | None = None) -> None:
+        self.evaluations, self.failures = evaluations, Counter(failures)
         self._lock, self._packer = threading.RLock(), msgpack.Packer(unicode_errors="replace")
         self._file: FileIO | None = None
 

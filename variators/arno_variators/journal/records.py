@@ -1,6 +1,6 @@
 """The records of a journal. docs/files.md describes them for other readers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -61,6 +61,11 @@ class Evaluated(NamedTuple):
         return cls(ids, unpack(record["x"], len(ids)), values, failure, record["seconds"], "given" in record)
 
 
+def evaluations(records: Iterable[Record]) -> Iterator[Evaluated]:
+    """Yields the evaluations among some records."""
+    return (Evaluated.read(record) for record in records if record["type"] == "evaluation")
+
+
 def pack(rows: Points) -> bytes:
     """Returns an array as little-endian doubles, row by row."""
     return rows.astype("<f8", copy=False).tobytes()
@@ -69,6 +74,11 @@ def pack(rows: Points) -> bytes:
 def unpack(data: bytes, count: int) -> Points:
     """The inverse of `pack`, for `count` rows."""
     return np.frombuffer(data, dtype="<f8").reshape(count, len(data) // 8 // max(count, 1))
+
+
+def head(problem: dict[str, Any]) -> Record:
+    """The first record."""
+    return {"type": "run", "format": FORMAT, "problem": problem}
 
 
 def asked(ids: Sequence[int], x: Points) -> Record:

@@ -71,9 +71,19 @@ def assess(files: tuple[str, ...], indicator: tuple[str, ...], compare: bool, as
 @click.option("--figures", type=click.Choice(["pdf", "svg", "png"]), help="Also save each picture in DIR/figures.")
 def report(folder: Path, out: Path | None, figures: str | None) -> None:
     """Write the HTML report of a run or a study, and its tables as CSV and LaTeX."""
-    from arno.reports import report_on
+    from arno.reports.run import write_run_report
+    from arno.results.folder import RECORD
+    from arno.studies.plan import PLAN, Plan
 
-    click.echo(report_on(folder, out, figures))
+    if (folder / PLAN).is_file():
+        from arno.studies.report import StudyReport
+        from arno.studies.results import Results
+
+        click.echo(StudyReport(Results(Plan.load(folder), folder)).write(folder, out, figures))
+    elif (folder / RECORD).is_file():
+        click.echo(write_run_report(folder, out, figures))
+    else:
+        raise click.UsageError(f"{folder} holds no run and no study: there is no {RECORD} or {PLAN}")
 
 
 COMMANDS = (assess, report)

@@ -23,7 +23,7 @@ from arno.cli.commands import options
 def selector(spec: str, bind: str, keys: str | None) -> None:
     """Serve one run as a selector."""
     from arno.processes.exits import interrupt_once
-    from arno.processes.lifeline import start_quickly
+    from arno.processes.startup import start_quickly
 
     interrupt_once()
     start_quickly()

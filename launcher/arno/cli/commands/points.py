@@ -15,7 +15,7 @@ from arno.cli.commands import options
 def evaluate(problem: str | None, file: Path | None, workers: int | None) -> int:
     """Try a simulator's wiring on the points in FILE, or on three random ones."""
     from arno.processes.exits import interrupt_once
-    from arno.results.export import try_points
+    from arno.runs.wiring import try_points
 
     interrupt_once()
     return 0 if try_points(problem, file, workers, sys.stdout) else 1
@@ -28,10 +28,10 @@ def export(folder: Path, out: Path | None) -> None:
     """Print as CSV all evaluations of a run, or all fronts of a study."""
     from arno.formats.tables import write_rows, write_table
     from arno.results.export import journal_table
-    from arno.studies.plan import RECORD, Plan
+    from arno.studies.plan import PLAN, Plan
     from arno.studies.results import Results
 
-    columns, rows = Results(Plan.load(folder), folder).points() if (folder / RECORD).exists() else journal_table(folder)
+    columns, rows = Results(Plan.load(folder), folder).points() if (folder / PLAN).exists() else journal_table(folder)
     if out:
         write_table(out, columns, rows)
     else:

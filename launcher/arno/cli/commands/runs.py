@@ -47,7 +47,8 @@ def run(out: str | None, force: bool, quiet: bool, plot: str | None, **flags: An
 def resume(folder: str, accept_changes: bool, quiet: bool, plot: str | None, **flags: Any) -> int:
     """Go on with a run after a stop or a crash, or to a larger budget."""
     from arno.processes.launch import launch
-    from arno.results.folder import is_problem_file, resumed_settings
+    from arno.runs.resume import resumed_settings
+    from arno.settings.problem_names import is_problem_file
     from arno.settings.settings import Job
 
     if flags["problem"] and not is_problem_file(flags["problem"]):

@@ -8,8 +8,7 @@ from typing import Any, get_args
 import numpy as np
 
 from arno.foreign.check.verdict import Verdict
-from arno.foreign.program import ForeignProgram
-from arno.runs.pairing import TimedLink
+from arno.foreign.program import ForeignProgram, TimedLink
 from arno.settings.settings import Settings
 from arno_protocol.errors import ArnoError, ProtocolError, quote
 from arno_protocol.replies import CheckedLink

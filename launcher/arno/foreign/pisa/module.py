@@ -1,12 +1,12 @@
 """An original variator module under `arno run`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from arno.foreign.pisa.selector import FileRun, play_selector
-from arno.runs.relay import Relay
-from arno.settings.algorithms import resolve
-from arno.settings.settings import DEFAULT_POPULATION, Settings
+from arno.settings.defaults import DEFAULT_POPULATION, resolve
+from arno.settings.settings import Settings
 from arno_protocol.errors import InputError
 from arno_protocol.limits import MAX_OBJECTIVES
 from arno_protocol.links import InlineLink
@@ -51,13 +51,13 @@ class VariatorModule:
             settings, variator=MODULES.resolve(str(settings.variator)), offspring=offspring, evaluations=budget
         )
 
-    def run(self, relay: Relay) -> None:
-        """Plays the selector's part in the module's files, and passes all on to the relay."""
-        link, changes = InlineLink(relay.answer), {"maxgen": self._generations, "outputfile": _OUTPUT}
+    def run(self, answer: Callable[[Message], Message], watch_run: Callable[[], None]) -> None:
+        """Plays the selector's part in the module's files, and has `answer` reply to all in Arno's protocol."""
+        link, changes = InlineLink(answer), {"maxgen": self._generations, "outputfile": _OUTPUT}
         with self._module.running(self._config, seed=(self.settings.seed or 0) % 2**31, **changes) as module:
 
             def watch() -> None:
-                relay.watch()
+                watch_run()
                 if module.child.fate() and module.files.state() != State.VARIATOR_STOPPED:
                     module.watch()
 

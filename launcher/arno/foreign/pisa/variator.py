@@ -20,7 +20,6 @@ from arno_variators.evaluation.workers import Workers, start_workers
 from arno_variators.journal import history
 from arno_variators.journal.journal import Journal
 from arno_variators.problem.problem import Problem
-from arno_variators.replay import Replay
 from arno_variators.search import Search
 
 _STOPS = (State.STOP_VARIATOR, State.SELECTOR_STOPPED)
@@ -41,26 +40,21 @@ class StandIn:
     """Acts as an original variator module would. The parameter files are read anew for each run."""
 
     def __init__(self, spec: str, problem: Problem, parameters: Path, files: Files, offset: tuple[float, ...]) -> None:
-        self._spec, self._problem, self._parameters, self._files, self._offset = (
-            spec,
-            problem,
-            parameters,
-            files,
-            offset,
-        )
+        self._spec, self._problem, self._offset = spec, problem, offset
+        self._parameters, self._files = parameters, files
         self._search: Search | None = None
 
     def play(self, workers: int | None) -> None:
         """Serves runs until the stop."""
         files = self._files
         self._read_parameters()
-        with start_workers(self._problem, count=workers) as evaluators:
+        with start_workers(self._problem, count=workers) as started:
             files.clear("var", "sel", "ini", "arc")
             files.set_state(State.START)
             while (state := files.wait(_OURS)) not in _STOPS:
                 if state == State.START:
                     with suppress(Superseded):
-                        self._run(evaluators)
+                        self._run(started)
                         files.set_state(State.STOP_VARIATOR)
                 elif state == State.RESET_VARIATOR:
                     self._write_output()
@@ -94,7 +88,8 @@ class StandIn:
         self._search = Search(self._problem, self._variator, link, **sizes, start=history.Snapshot(), earlier=())
         budget = config.alpha + (self._generations - 1) * config.offspring  # The first population is generation 1.
         with closing(workers.evaluator(journal)) as evaluator:
-            Driver(self._search, evaluator, journal, Replay(), budget=budget, asynchronous=False).run(observe)
+            driver = Driver(self._search, evaluator, journal, budget=budget, asynchronous=False)
+            driver.run(self._search.breed(), observe)
 
     def _connect(self, run: Run) -> Survival:
         def wait() -> None:
@@ -108,19 +103,10 @@ class StandIn:
         """One line for each member of the archive: its id, its objectives with the user's signs, its variables."""
         if self._search and self._output:
             _, x, values = self._search.found()
-            lines = [
-                " ".join(
-                    map(
-                        spelled,
-                        (
-                            identity,
-                            *values[row, : self._config.dim].tolist(),
-                            *self._search.space.values(x[row]).values(),
-                        ),
-                    )
-                )
-                for identity, row in sorted(self._survival.rows.items())
-                if 0 <= row < len(x)
-            ]
+            lines = []
+            for identity, row in sorted(self._survival.rows.items()):
+                if 0 <= row < len(x):
+                    objectives, variables = values[row, : self._config.dim].tolist(), self._search.space.values(x[row])
+                    lines.append(" ".join(map(spelled, (identity, *objectives, *variables.values()))))
             write_atomically(Path(self._output[0]), "".join(f"{line}\n" for line in lines))
         self._search = None

@@ -9,7 +9,7 @@ import numpy as np
 
 from arno.formats.problem_file import read_variable
 from arno.formats.toml import TomlTable, reading
-from arno.settings.algorithms import resolve
+from arno.settings.defaults import resolve
 from arno.settings.problems import load_problem
 from arno.settings.settings import Settings
 from arno.studies.entries import ProblemEntry

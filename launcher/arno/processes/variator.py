@@ -1,0 +1,41 @@
+"""The variator's process, which carries out the run."""
+
+import _thread
+from contextlib import ExitStack
+from pathlib import Path
+
+from arno.processes.exits import INTERRUPTED, exit_with, interrupt_once
+from arno.processes.lifeline import read_orders, watch_lifeline
+from arno.processes.startup import start_quickly
+from arno.runs.selector_process import SelectorProcess
+from arno.settings.settings import Job, Settings
+
+
+def run_and_report(job: Job) -> int:
+    """Carries out a job in this process, and reports on it."""
+    with ExitStack() as stack:
+        # The selector's process imports its libraries while this one does.
+        apart = job.settings.transport == "zmq" and job.settings.has_own_selector
+        selector = stack.enter_context(SelectorProcess()) if apart else None
+        start_quickly()
+        from arno.results.plot import check_plot, plot
+        from arno.runs.run import run
+
+        if job.plot:
+            check_plot(Path(job.plot), job.out)
+        result = run(job, selector=selector)
+    print(result)
+    if job.plot:
+        plot(result, Path(job.plot))
+    return INTERRUPTED if result.status == "interrupted" else 0
+
+
+def _follow_orders() -> int:
+    orders = read_orders()
+    interrupt_once()
+    watch_lifeline(_thread.interrupt_main, patience=4)
+    return run_and_report(Job(**orders | {"settings": Settings(**orders["settings"])}))
+
+
+if __name__ == "__main__":
+    exit_with(_follow_orders)

@@ -1,0 +1,28 @@
+"""The picture of a front that `--plot` saves."""
+
+from pathlib import Path
+
+from arno.results.result import Result
+from arno_protocol.errors import InputError
+
+_PLOT_FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
+
+
+def check_plot(path: Path, out: str | None) -> None:
+    """Refuses, before the run, a picture that could not be saved after it."""
+    if path.suffix.lower() not in _PLOT_FORMATS:
+        raise InputError(f"--plot {path}: the name must end in one of {', '.join(_PLOT_FORMATS)}")
+    if path.is_dir():
+        raise InputError(f"--plot {path}: that is a folder")
+    is_made_by_the_run = Path(out or "").resolve().is_relative_to(path.parent.resolve())
+    if not (path.parent.is_dir() or is_made_by_the_run):
+        raise InputError(f"--plot {path}: there is no folder {path.parent}")
+
+
+def plot(result: Result, path: Path) -> None:
+    """Saves a picture of the front."""
+    from arno_assessment.plots import front_figure, style
+
+    true_front = result.benchmark.front(1000) if result.benchmark else None
+    with style():
+        front_figure(result.objectives, list(result.goals.objectives), result.title, true_front).savefig(path)

@@ -1,0 +1,57 @@
+"""What a run does where its settings are silent."""
+
+import secrets
+from dataclasses import replace
+
+from arno.settings.algorithms import find_algorithm
+from arno.settings.settings import Settings
+from arno_selectors import SELECTORS
+from arno_variators import VARIATORS
+from arno_variators.problem.problem import Problem
+
+DEFAULT_POPULATION = 100
+DEFAULT_EVALUATIONS = 25_000
+
+
+def resolve(settings: Settings, problem: Problem | None) -> Settings:
+    """Returns the settings, checked, with the defaults written out. A foreign variator has no problem to go by."""
+    if settings.algorithm:
+        settings = _with_algorithm(settings, settings.algorithm)
+    selector, variator, offspring = settings.selector, settings.variator, settings.offspring
+    population = settings.population or DEFAULT_POPULATION
+    if problem:
+        variator = VARIATORS.resolve(variator or "sbx")
+        offspring = offspring or VARIATORS.create(variator).offspring(problem.space, population)
+        if settings.asynchronous and not offspring:
+            offspring = 1
+        if settings.has_own_selector and not selector:
+            selector = default_selector(len(problem.goals.objectives), has_units=not problem.benchmark)
+    return replace(
+        settings,
+        selector=selector and SELECTORS.resolve(selector),
+        variator=variator,
+        population=population,
+        offspring=offspring,
+        evaluations=settings.evaluations or DEFAULT_EVALUATIONS,
+        seed=secrets.randbelow(2**31) if settings.seed is None else settings.seed,
+    )
+
+
+def default_selector(objectives: int, *, has_units: bool) -> str:
+    """SMS-EMOA while its exact volumes are quick. A user's objectives come in any units, so there it normalises."""
+    if objectives > 6:
+        return "ibea"
+    return "sms-emoa:normalize=true" if has_units else "sms-emoa"
+
+
+def _with_algorithm(settings: Settings, spec: str) -> Settings:
+    """Fills in an algorithm's halves and sizes where the settings name none."""
+    row = find_algorithm(spec)
+    population = settings.population or row.population or DEFAULT_POPULATION
+    return replace(
+        settings,
+        selector=settings.selector or (row.selector if settings.has_own_selector else None),
+        variator=settings.variator or (None if settings.variator_command else row.variator),
+        population=population,
+        offspring=settings.offspring or (population if row.generational else row.offspring),
+    )

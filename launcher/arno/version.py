@@ -1,0 +1,3 @@
+"""Arno's version."""
+
+__version__ = "0.1.0"
