@@ -8,9 +8,10 @@ import numpy as np
 
 from arno.formats.tables import Numbers, find_columns, find_header, folded, looks_numeric
 from arno.formats.text import read_text
-from arno_protocol.arrays import Points
+from arno_protocol.arrays import Points, Values
 from arno_protocol.errors import InputError, about, quote
 from arno_protocol.limits import MAX_POPULATION
+from arno_variators.journal.records import Failure
 from arno_variators.problem.problem import Problem
 from arno_variators.problem.variables import Choice, Variable, is_number
 
@@ -21,11 +22,15 @@ Given = tuple[list[float], list[float] | None]
 
 
 class Starts(NamedTuple):
-    """Starting points: those with their values, and those still to be evaluated."""
+    """Starting points: those with their values, those still to be evaluated, and those that have failed before."""
 
     known: Points
     values: Points
+    """NaN for the objectives of an infeasible point whose simulation was skipped."""
     unknown: Points
+    failed: list[tuple[Values, Failure]]
+    notes: list[str]
+    """What the user should be told, such as how many rows were left out."""
 
 
 def read_starts(path: Path, problem: Problem) -> Starts:
@@ -52,7 +57,7 @@ def _starts(points: list[Given], problem: Problem) -> Starts:
         raise InputError(f"there are {len(points):,} starting points, above the limit of {MAX_POPULATION:,}")
     x = np.array([x for x, _ in points]).reshape(len(points), len(problem.space))
     values = np.array([values for _, values in points if values is not None]).reshape(-1, len(problem.goals.names))
-    return Starts(x[: len(values)], values, x[len(values) :])
+    return Starts(x[: len(values)], values, x[len(values) :], [], [])
 
 
 def _given(entry: Mapping[str, Any], problem: Problem, place: str, read: Callable[[str, Any], Any]) -> Given:
