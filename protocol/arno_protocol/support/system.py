@@ -114,6 +114,25 @@ def try_lock(descriptor: int) -> bool:
     return True
 
 
+def sync_file(descriptor: int) -> None:
+    """Returns once an open file is on the disk itself. On macOS, fsync leaves it in the drive's cache."""
+    if sys.platform == "darwin":
+        with suppress(OSError):  # Not every file system can.
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
+
+
+def sync_folder(folder: Path) -> None:
+    """Makes the names in a folder survive a power cut, where a folder can be opened and synced. On Windows none can."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            sync_file(descriptor)
+        finally:
+            os.close(descriptor)
+
+
 def kill_tree(leader: int, *, running: bool = True) -> None:
     """Ends a process that was started with OWN_GROUP, and all that it started, even in groups of their own."""
     if running:
