@@ -36,10 +36,7 @@ class _Grid(Survival):
         archive = rows[(rank == 0) & ~is_copy(objectives)]
         archive, cell = self._thinned(archive, objectives[archive])
         crowd = np.bincount(cell)[cell]
-        # An offspring takes over if the current solution has left, or if its own cell is less crowded.
-        contenders = np.flatnonzero((archive >= len(rows) - new) | (archive == self._current))
-        contenders = contenders if len(contenders) else np.arange(len(archive))
-        current = archive[contenders[crowd[contenders].argmin()]]
+        current = self._accepted(objectives, archive, crowd, new)
         crowding = np.full(len(rows), len(rows) + 1)
         crowding[archive] = crowd
         order = np.lexsort((self.run.rng.random(len(rows)), rank, crowding))
@@ -48,6 +45,19 @@ class _Grid(Survival):
             chosen = self._recombined(objectives, archive[cell == self.run.rng.choice(cell[crowd == crowd.min()])])
             self.weights = weights_in_order(order, chosen, log_weights(len(chosen)))
         return order, len(archive)
+
+    def _accepted(self, objectives: Points, archive: Indices, crowd: Indices, new: int) -> int:
+        """Returns the next current solution, by the rule of Knowles's own code.
+
+        An archived offspring takes over if it dominates a former member, or if its cell is no more crowded.
+        """
+        members = len(objectives) - new
+        is_offspring = archive >= members
+        offspring, former = objectives[archive[is_offspring], None], objectives[:members]
+        dominates = np.zeros(len(archive), dtype=bool)
+        dominates[is_offspring] = np.any(np.all(offspring <= former, axis=2), axis=1)
+        is_contender = is_offspring | (archive == self._current)
+        return int(archive[np.lexsort((~is_offspring, crowd, ~dominates, ~is_contender))[0]])
 
     def _thinned(self, rows: Indices, front: Points) -> tuple[Indices, Indices]:
         """Returns the rows that stay, and the cell of each. The grid spans the front, whose ends stay."""
