@@ -1,0 +1,66 @@
+"""The part of a problem file that says how its simulator is called."""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+from arno.formats.toml import TomlTable
+from arno_protocol.errors import InputError, quote
+from arno_protocol.support.children import command_words
+from arno_variators.evaluation.simulators.command import Command, check_placeholders
+from arno_variators.evaluation.simulators.function import Isolated
+from arno_variators.evaluation.simulators.program import Program
+from arno_variators.evaluation.simulators.server import Server
+from arno_variators.problem.problem import Problem
+from arno_variators.problem.variables import Choice
+
+_WAYS = ("function", "command", "server")
+_OPTIONS = ("timeout", "retries", "noisy", "vectorized")
+
+
+class SimulatorTables:
+    """[evaluate], with its keys checked."""
+
+    def __init__(self, sections: TomlTable, folder: Path) -> None:
+        self._evaluate = TomlTable(sections["evaluate"], "[evaluate]", (*_WAYS, *_OPTIONS))
+        self._folder = folder
+
+    def options(self) -> dict[str, Any]:
+        """Returns the arguments that it has for `Problem`."""
+        self._evaluate.truth("vectorized")
+        return {key: value for key, value in self._evaluate.items() if key in _OPTIONS}
+
+    def attach(self, problem: Problem) -> None:
+        """Gives the problem its simulator."""
+        problem.source = dict(self._evaluate)
+        problem.function = _program(self._evaluate, problem, self._folder)
+
+
+def _program(evaluate: dict[str, Any], problem: Problem, folder: Path) -> Program:
+    ways = [way for way in _WAYS if way in evaluate]
+    if len(ways) != 1:
+        raise InputError(
+            f"[evaluate] must have one of function, command and server, not {' and '.join(ways) or 'none'}"
+        )
+    way, value = ways[0], evaluate[ways[0]]
+    if way == "function":
+        file, _, name = value.strip().rpartition(":") if isinstance(value, str) else ("", "", "")
+        if not (file and name):
+            raise InputError(f'function must read like "beam.py:simulate", not {quote(value)}')
+        if not (folder / file).is_file():
+            raise InputError(f"the function's file {folder / file} does not exist")
+        problem.source[file] = hashlib.sha256((folder / file).read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+        return Isolated(function=f"{file}:{name}", vectorized=problem.vectorized, folder=folder)
+    if problem.vectorized:
+        raise InputError(f"only a function can be vectorized, not a {way}")
+    if not isinstance(value, str | list):
+        raise InputError(f"{way} must be text or a list of arguments, not {quote(value)}")
+    words = command_words(value)
+    if way == "command":
+        check_placeholders(words, problem.space.variables)
+        return Command(words=words, folder=folder)
+    for name, variable in problem.space.variables.items():
+        for choice in variable.values if isinstance(variable, Choice) else ():
+            if len(str(choice).split()) != 1 or str(choice) != str(choice).strip():
+                raise InputError(f"a server reads values between blanks, so {name!r} cannot be {choice!r}")
+    return Server(words=words, folder=folder)
