@@ -1,9 +1,10 @@
 """The part of a problem file that says how its simulator is called."""
 
-import hashlib
+import os
 from pathlib import Path
 from typing import Any
 
+from arno.formats.named_files import digest, digests, named_files
 from arno.formats.toml import TomlTable
 from arno_protocol.errors import InputError, quote
 from arno_protocol.support.children import command_words
@@ -22,7 +23,7 @@ class SimulatorTables:
     """[evaluate], with its keys checked."""
 
     def __init__(self, sections: TomlTable, folder: Path) -> None:
-        self._evaluate = TomlTable(sections["evaluate"], "[evaluate]", (*_WAYS, *_OPTIONS))
+        self._evaluate = TomlTable(sections["evaluate"], "[evaluate]", (*_WAYS, *_OPTIONS, "files"))
         self._folder = folder
 
     def options(self) -> dict[str, Any]:
@@ -33,7 +34,23 @@ class SimulatorTables:
     def attach(self, problem: Problem) -> None:
         """Gives the problem its simulator."""
         problem.source = dict(self._evaluate)
-        problem.function = _program(self._evaluate, problem, self._folder)
+        problem.function = program = _program(self._evaluate, problem, self._folder)
+        problem.files = digests(self._files(program), self._folder)
+
+    def _files(self, program: Program) -> list[str]:
+        """Returns the files on which the results depend."""
+        if "files" in self._evaluate:
+            return self._paths("files")
+        if isinstance(program, Command | Server):
+            return list(named_files(program.words, self._folder))
+        return [self._evaluate["function"].strip().rpartition(":")[0]]
+
+    def _paths(self, key: str) -> list[str]:
+        names = self._evaluate.texts(key)
+        for name in names:
+            if not (name and os.path.exists(self._folder / name)):  # noqa: PTH110
+                raise InputError(f"{key} names {quote(name)}, which does not exist in {self._folder}")
+        return names
 
 
 def _program(evaluate: dict[str, Any], problem: Problem, folder: Path) -> Program:
@@ -49,7 +66,7 @@ def _program(evaluate: dict[str, Any], problem: Problem, folder: Path) -> Progra
             raise InputError(f'function must read like "beam.py:simulate", not {quote(value)}')
         if not (folder / file).is_file():
             raise InputError(f"the function's file {folder / file} does not exist")
-        problem.source[file] = hashlib.sha256((folder / file).read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+        problem.source[file] = digest(folder / file)
         return Isolated(function=f"{file}:{name}", vectorized=problem.vectorized, folder=folder)
     if problem.vectorized:
         raise InputError(f"only a function can be vectorized, not a {way}")

@@ -22,4 +22,4 @@ def load_problem(name: str | None) -> tuple[Problem, str]:
 
 def describe(problem: Problem) -> dict[str, Any]:
     """Returns what a run's files keep of its problem."""
-    return problem.description() | {"evaluate": problem.source}
+    return problem.description() | {"evaluate": problem.source, "files": problem.files}

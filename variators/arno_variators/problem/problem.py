@@ -59,6 +59,8 @@ class Problem:
         self.benchmark: Benchmark | None = None
         self.source: dict[str, Any] = {}
         """How a problem file has its simulator called, so that a change is noticed at resume."""
+        self.files: dict[str, str] = {}
+        """A digest of each file on which that simulator's results depend, by its path from the problem file."""
 
     @classmethod
     def from_benchmark(cls, benchmark: Benchmark) -> "Problem":
