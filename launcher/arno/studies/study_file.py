@@ -1,17 +1,20 @@
 """Study files. docs/studies.md describes their keys."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from arno.formats.tables import Numbers, find_columns, find_header
+from arno.formats.tables import Numbers, find_columns, find_header, folded
 from arno.formats.text import read_text
 from arno.formats.toml import TomlTable, reading
 from arno.measuring.yardsticks import indicator_names
+from arno.settings.algorithms import ALGORITHMS
 from arno.studies.entries import METHOD_KEYS, PROBLEM_KEYS, ProblemEntry, matching, named_entries, other_names
 from arno.studies.plan import Claim, Plan, PublishedValue, Trial
 from arno_protocol.errors import InputError, about, quote, unknown
 from arno_protocol.support.options import join_spec, split_spec
+from arno_selectors import SELECTORS
 
 COMMON_KEYS = ("title", "description", "runs", "seed", "problems", *PROBLEM_KEYS)
 """Those that a tuning file has too."""
@@ -55,8 +58,7 @@ def read_study(path: Path, runs: int | None, algorithms: Sequence[str], problems
                 with about(f"algorithm {name!r}"):
                     count = entry.whole("runs", file.whole("runs", 10, high=MAX_RUNS), low=0, high=MAX_RUNS)
                 settings = {key: entry[key] for key in METHOD_KEYS if key in entry}
-                if not settings.keys() - {"population", "offspring"} and not known[problem].settings:
-                    settings["algorithm"] = name
+                settings |= _implied_by(name, settings, known[problem].settings)
                 trials += known[problem].trials(name, settings, range(first, first + (count and (runs or count))))
         if not trials:
             raise InputError("no run is left to do")
@@ -72,6 +74,30 @@ def read_study(path: Path, runs: int | None, algorithms: Sequence[str], problems
         measuring, description = {name: known[name].measuring for name in chosen}, file.text("description") or ""
         title = file.text("title") or path.stem
         return Plan(title, measuring, trials, " ".join(description.split()), average, published, claims)
+
+
+def _implied_by(name: str, own: Mapping[str, Any], inherited: Mapping[str, Any]) -> dict[str, str]:
+    """An entry that names no algorithm or selector is the one that it is called, so that no other runs in its name."""
+    if own.keys() & {"algorithm", "selector", "selector_command"}:
+        return {}
+    named_for_all = str(inherited.get("selector") or inherited.get("algorithm")).partition(":")[0]
+    for key, known in (("algorithm", ALGORITHMS), ("selector", SELECTORS)):
+        if spec := _spec_of(name, known):
+            return {} if spec.lower() == named_for_all.lower() else {key: spec}
+    says_nothing = not inherited and own.keys() <= {"population", "offspring"}
+    return {"algorithm": name} if says_nothing else {}  # Which is then refused as unknown.
+
+
+def _spec_of(name: str, known: Iterable[str]) -> str | None:
+    """Returns the name as a spec, if it is one. It may be spelled as in a paper: NSGA-II is nsga2."""
+
+    def bare(text: str) -> str:
+        return re.sub(r"[\W_]", "", folded(text)).replace("iii", "3").replace("ii", "2").replace("ε", "eps")
+
+    head, colon, options = name.partition(":")
+    if head.strip().lower() in known:
+        return name
+    return next((spec + colon + options for spec in known if bare(spec) == bare(head)), None)
 
 
 def _names(patterns: Sequence[str], kind: str, names: Mapping[str, Any]) -> list[str]:
