@@ -84,10 +84,17 @@ def _limits(claim: Claim, results: Results, problem: str, algorithm: str) -> tup
     sign = INDICATORS[claim.indicator].sign
     if claim.limit is not None:
         return -math.inf, sign * claim.limit
-    assert claim.within
     for figure in results.plan.published:
         if figure[:4] == (claim.indicator, problem, claim.problems[problem], algorithm):
-            slack = float(np.dot(claim.within, (1, abs(figure.value), figure.deviation or 0)))
-            slack = max(slack, 1e-300)  # A value that equals the published one is within.
-            return -math.inf if claim.or_better else sign * figure.value - slack, sign * figure.value + slack
+            low, high = _around(sign * figure.value, figure.deviation or 0, claim)
+            return -math.inf if claim.or_better else low, high
     return None
+
+
+def _around(value: float, deviation: float, claim: Claim) -> list[float]:
+    if claim.factor:
+        return sorted([value / claim.factor, value * claim.factor])
+    assert claim.within
+    slack = float(np.dot(claim.within, (1, abs(value), deviation)))
+    slack = max(slack, 1e-300)  # A value that equals the published one is within.
+    return [value - slack, value + slack]

@@ -62,6 +62,8 @@ class Claim:
     within: Sequence[float] | None = None
     """How far from the published value: a number, plus a share of the value, plus published deviations."""
     or_better: bool = False
+    factor: float | None = None
+    """Instead of `within`: how many times larger or smaller than the published value."""
 
 
 @dataclass(frozen=True)

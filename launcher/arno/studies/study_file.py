@@ -21,8 +21,11 @@ COMMON_KEYS = ("title", "description", "runs", "seed", "problems", *PROBLEM_KEYS
 MAX_RUNS = 100_000
 
 _KEYS = (*COMMON_KEYS, "algorithms", "average", "published", "claims")
-_CLAIM_KEYS = ("text", "indicator", "problems", "evaluations", "algorithms", "than", "overall", "limit", "or_better")
 _WITHIN = ("within", "within_share", "within_deviations")
+_CLAIM_KEYS = (
+    *("text", "indicator", "problems", "evaluations", "algorithms"),
+    *("than", "overall", "limit", *_WITHIN, "within_factor", "or_better"),
+)
 
 
 def read_problems(file: TomlTable, path: Path, patterns: Sequence[str]) -> tuple[dict[str, ProblemEntry], list[str]]:
@@ -69,7 +72,7 @@ def read_study(path: Path, runs: int | None, algorithms: Sequence[str], problems
         if not isinstance(file.get("claims", []), list):
             raise InputError("each claim is a table of its own, headed [[claims]]")
         claims = [_claim(number, entry, known, methods) for number, entry in enumerate(file.get("claims", []), 1)]
-        if not published and any(claim.within for claim in claims):
+        if not published and any(claim.within or claim.factor for claim in claims):
             raise InputError("a claim speaks of published figures, but the file names none")
         measuring, description = {name: known[name].measuring for name in chosen}, file.text("description") or ""
         title = file.text("title") or path.stem
@@ -123,13 +126,13 @@ def _checkpoint(problem: ProblemEntry, evaluations: float | None) -> int:
 
 
 def _claim(number: int, given: object, problems: Mapping[str, ProblemEntry], methods: Mapping[str, TomlTable]) -> Claim:
-    entry = TomlTable(given, f"claim {number}", (*_CLAIM_KEYS, *_WITHIN), required=("text", "algorithms"))
+    entry = TomlTable(given, f"claim {number}", _CLAIM_KEYS, required=("text", "algorithms"))
     with about(f"claim {number}"):
         chosen = [problems[name] for name in _names(entry.texts("problems") or ["*"], "problem", problems)]
         (indicator,) = indicator_names([entry.text("indicator") or chosen[0].measuring.indicators[0]])
         within = [entry.number(key, above=0) or 0.0 for key in _WITHIN]
-        if ("than" in entry) + ("limit" in entry) + any(within) != 1:
-            raise InputError(f"it must have either than, or limit, or some of {', '.join(_WITHIN)}")
+        if ("than" in entry) + ("limit" in entry) + ("within_factor" in entry) + any(within) != 1:
+            raise InputError(f"it must have either than, limit, within_factor, or some of {', '.join(_WITHIN)}")
         for problem in chosen:
             if indicator not in problem.measuring.indicators:
                 raise InputError(f"{indicator} is not among the indicators of {problem.name}")
@@ -147,6 +150,7 @@ def _claim(number: int, given: object, problems: Mapping[str, ProblemEntry], met
             entry.number("limit"),
             within if any(within) else None,
             entry.truth("or_better"),
+            entry.number("within_factor", above=1),
         )
 
 

@@ -161,6 +161,8 @@ def test_a_change_makes_new_runs_of_what_it_touches_only():
         ('algorithms = "nsga2"\nwithin = 1.6', 5, "reproduced"),
         ('algorithms = "nsga2"\nwithin_share = 0.25', 5, "not reproduced"),
         ('algorithms = "nsga2"\nwithin_share = 0.25\nor_better = true', 5, "reproduced"),
+        ('algorithms = "nsga2"\nwithin_factor = 1.8', 5, "reproduced"),
+        ('algorithms = "nsga2"\nwithin_factor = 1.5', 5, "not reproduced"),
         ('algorithms = "nsga2"\nwithin_deviations = 4', 5, "reproduced"),
     ],
 )
