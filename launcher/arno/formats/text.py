@@ -1,15 +1,22 @@
 """Text files, in whatever encoding an editor or a spreadsheet has saved them."""
 
 import codecs
+import io
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO, TextIO
 
-from arno_protocol.errors import InputError
+from arno_protocol.errors import InputError, about
+from arno_protocol.support import system
 
+MAX_MEGABYTES = 500
+
+_MAX_LINE = 10_000_000
+_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -17,22 +24,81 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, *, megabytes: int = MAX_MEGABYTES) -> str:
     """Returns a file's text with plain line ends. A legacy code page is refused, since it could only be guessed."""
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path} is a workbook or an archive, not text; save it as CSV")
-    unmarked = "utf-16-be" if data[:1] == b"\0" else "utf-16-le" if data[1:2] == b"\0" else "utf-8"
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
+    with _opened(path, megabytes) as file:
+        data = file.read()
+    encoding = _marked_encoding(data) or "utf-8"
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
         raise InputError(f"{path}, line {line}: this is not {encoding.upper()} text; save the file as UTF-8") from None
-    return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
+    return _trimmed(text).replace("\r\n", "\n").replace("\r", "\n")
+
+
+@contextmanager
+def reading_lines(path: Path) -> Iterator[Iterator[str]]:
+    """Yields a file's lines, which are read as they are needed. An InputError about them gets the file's name.
+
+    What is not Unicode is taken for Windows-1252. That is safe for numbers and names: a wrong guess matches nothing.
+    """
+    with _opened(path, MAX_MEGABYTES) as file, about(path):
+        encoding = _marked_encoding(file.read(4)) or ("utf-8" if _is_utf8(file) else "cp1252")
+        file.seek(0)
+        with io.TextIOWrapper(file, encoding, errors="backslashreplace") as text:
+            yield _lines(text)
+
+
+def _lines(text: TextIO) -> Iterator[str]:
+    for number, line in enumerate(iter(lambda: text.readline(_MAX_LINE + 1), ""), 1):
+        if len(line) > _MAX_LINE:
+            raise InputError(f"line {number} is longer than the limit of {_MAX_LINE:,} characters")
+        yield _trimmed(line)
+
+
+def _trimmed(text: str) -> str:
+    return text.lstrip("\ufeff").rstrip("\x1a\0")
+
+
+@contextmanager
+def _opened(path: Path, megabytes: int) -> Iterator[BinaryIO]:
+    """Yields a file that can be read more than once, even if it is a pipe."""
+    limit = megabytes * 10**6
+    try:
+        with path.open("rb") as source:
+            file = source if path.is_file() else io.BytesIO(source.read(limit + 1))
+            if file.seek(0, os.SEEK_END) > limit:
+                raise InputError(f"{path} is larger than the limit of {megabytes} MB")
+            file.seek(0)
+            if file.read(4) in _ARCHIVES:
+                raise InputError(f"{path} is a workbook or an archive, not text; save it as CSV")
+            file.seek(0)
+            yield file
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+
+
+def _marked_encoding(start: bytes) -> str | None:
+    """Without a mark, UTF-16 shows in the zero byte of its first character."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    if start[:1] == b"\0":
+        return "utf-16-be"
+    return "utf-16-le" if start[1:2] == b"\0" else None
+
+
+def _is_utf8(file: BinaryIO) -> bool:
+    file.seek(0)
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        while block := file.read(2**20):
+            decoder.decode(block)
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 @contextmanager
@@ -43,8 +109,9 @@ def replacing(path: Path) -> Iterator[TextIO]:
         with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
             yield file
             file.flush()
-            os.fsync(file.fileno())
+            system.sync_file(file.fileno())
         draft.replace(path)
+        system.sync_folder(path.parent)
     except OSError as error:
         error.filename = str(path)
         raise
