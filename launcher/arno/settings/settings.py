@@ -56,7 +56,8 @@ class Settings:
     def __post_init__(self) -> None:
         for name, (low, high) in _RANGES.items():
             if (value := getattr(self, name)) is not None:
-                if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
+                is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+                if not (is_number and low <= value <= high and value == int(value)):
                     limits = f"from {low}" + (f" to {high:,}" if high < 2**62 else " to 2^62")
                     raise InputError(f"{name} must be a whole number {limits}, not {quote(value)}")
                 object.__setattr__(self, name, int(value))

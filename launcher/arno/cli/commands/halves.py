@@ -49,7 +49,11 @@ def selector(spec: str, bind: str, keys: str | None) -> None:
 )
 @options.keys
 @click.option(
-    "--evaluations", type=int, envvar="ARNO_EVALUATIONS", show_envvar=True, help="The budget; by default 25000."
+    "--evaluations",
+    type=options.integer,
+    envvar="ARNO_EVALUATIONS",
+    show_envvar=True,
+    help="The budget; by default 25000.",
 )
 @click.option("--seed", type=int, envvar="ARNO_SEED", show_envvar=True, help="By default a fresh one.")
 @click.option("--population", type=int, envvar="ARNO_POPULATION", show_envvar=True, help="By default 100.")

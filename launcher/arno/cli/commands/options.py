@@ -33,6 +33,16 @@ def seconds(text: str) -> float:
         raise click.BadParameter(f"{text!r} is no duration; write seconds, or as in 30m, 8h or 2d") from None
 
 
+def integer(text: str) -> int:
+    """Reads a whole number, also as in 1e5."""
+    with suppress(ValueError):
+        return int(text)
+    with suppress(ValueError):
+        if float(text).is_integer():
+            return int(float(text))
+    raise click.BadParameter(f"{text!r} is not a whole number")
+
+
 def numbers(text: str) -> tuple[float, ...]:
     """Reads numbers between commas."""
     with suppress(ValueError):
@@ -67,7 +77,9 @@ working = together(
     click.option(
         "--time-limit", type=seconds, metavar="TIME", help="Start no evaluation after this long: 90, 30m, 8h."
     ),
-    click.option("--stall", type=int, metavar="N", help="Stop when N evaluations add under 0.1% to the hypervolume."),
+    click.option(
+        "--stall", type=integer, metavar="N", help="Stop when N evaluations add under 0.1% to the hypervolume."
+    ),
     click.option("--workers", type=int, help="Evaluations at a time.  [default: 1, or all of a cluster]"),
     click.option(
         "--async", "asynchronous", is_flag=True, default=None, help="Make a candidate whenever a worker is free."

@@ -15,7 +15,7 @@ from arno.cli.commands import options
 )
 @click.option("--variator", metavar="SPEC", help="Likewise.  [default: sbx]")
 @click.option("--algorithm", metavar="SPEC", help="A published pair with its sizes; other flags override it.")
-@click.option("--evaluations", type=int, help="The budget.  [default: 25000]")
+@click.option("--evaluations", type=options.integer, help="The budget.  [default: 25000]")
 @click.option("--seed", type=int, help="The same seed gives the same front.  [default: a fresh one]")
 @click.option("--population", type=int, help="Survivors of a round.  [default: 100]")
 @options.starting
@@ -40,7 +40,7 @@ def run(out: str | None, force: bool, quiet: bool, plot: str | None, **flags: An
 
 @click.command()
 @click.argument("folder", metavar="DIR")
-@click.option("--evaluations", type=int, help="A new total budget.")
+@click.option("--evaluations", type=options.integer, help="A new total budget.")
 @click.option("--problem", metavar="FILE", help="Where the problem file is now, if it has moved.")
 @click.option("--accept-changes", is_flag=True, help="Go on although [evaluate] or the function's file has changed.")
 @options.working
