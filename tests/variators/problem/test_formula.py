@@ -1,0 +1,113 @@
+import math
+import pickle
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+from arno import InputError
+from arno_variators.problem.formula import Formula
+
+COLUMNS = {
+    "x": np.array([2.0, -3.0]),
+    "n": np.array([7, 10]),
+    "lambda": np.array([True, False]),
+    "cost [EUR]": np.array([10.0, 20.0]),
+    "µ": np.array([1.0, 2.0]),
+    "steel": np.array(["S235", "S355"]),
+    "share": np.array([[0.1, 1.0], [0.2, 2.0], [0.7, 4.0]]),
+}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("1 + 2 * x", [5, -5]),
+        ("-x^2 + 2**3**2", [508, 503]),
+        ("n // 2 + n % 2 + n ** -1", [4 + 1 / 7, 5.1]),
+        ("2 × x − 1.5e1\n + .5", [-10.5, -20.5]),
+        ("235 if steel == 'S235' else 355", [235, 355]),
+        ("0 < x <= 2 or not n != 7", [1, 0]),
+        ("lambda + lambda + (lambda == true)", [3, 0]),
+        ("`cost [EUR]` / µ", [10, 10]),
+        ("sqrt(x) if x >= 0 else 0", [math.sqrt(2), 0]),
+        ("log(x)", [math.log(2), math.nan]),
+        ("cos(pi * x) + degrees(atan2(1, 1))", [46, 44]),
+        ("round(x + 0.5) + round(0.126, 2)", [3.13, -2.87]),
+        ("max(x, 0) + min(share) + mean(x, n)", [6.6, 4.5]),
+        ("sum(share * [100, 10, x])", [13.4, 108]),
+        ("share[0] + share[-1] + mean(share[1:] - share[:-1])", [1.1, 6.5]),
+        ("0.7 + 0.2 + share[0] == 1", [1, 0]),
+        ("share / sum(share)", [[0.1, 1 / 7], [0.2, 2 / 7], [0.7, 4 / 7]]),
+    ],
+)
+def test_a_formula_gives_what_is_worked_out_by_hand(text, expected):
+    np.testing.assert_allclose(Formula(text)(COLUMNS), expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("9**9**9", "too large"),
+        ("x + 1/0", "too large, or undefined"),
+        ("1" * 5000, "too large"),
+        ("__import__('os')", "unknown function '__import__'"),
+        ("open('/etc/passwd')", "unknown function 'open'"),
+        ("x.real", "'.', its character 2"),
+        ("(" * 10_000, "more than 200 deep"),
+        ("(" * 10_000 + "1" + ")" * 10_000, "above the limit of 10,000"),
+        ("-" * 9999 + "x", "more than 200 deep"),
+        ("x" + "+x" * 4999, "more than 200 deep"),
+        ("steel * 1000000000", "text is no number"),
+        ("'a' * 1000000000", "text is no number"),
+        ("steel", "text is no number"),
+        ("[x for x in share]", "missing near"),
+        ("", "ends too early"),
+        ("x +", "ends too early"),
+        ("2 x", "missing near 'x'"),
+        ("(x + 1", "brackets do not pair up"),
+        ("x = 1", "compare with =="),
+        ("0,5 * x", "decimals with a point"),
+        ("sqr(x)", "did you mean 'sqrt'"),
+        ("sqrt(x, x)", "sqrt cannot take 2 values"),
+        ("shares", "did you mean 'share'"),
+        ("share[3]", "places are 0 to 2"),
+        ("share[3:]", "places are 0 to 2"),
+        ("share[n]", "must be a whole number"),
+        ("x[0]", "single value for an array"),
+        ("share + [1, 2]", "arrays of 2 and of 3"),
+        ("[share, share]", "cannot hold an array"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_a_bad_formula_gets_one_line(text, cause):
+    with pytest.raises(InputError) as refusal:
+        Formula(text)(COLUMNS)
+    assert cause in str(refusal.value)
+    assert "\n" not in str(refusal.value)
+    assert len(str(refusal.value)) < 400
+
+
+WORDS = "x n steel share 'a' 0 1 1e300 sum min round if else and not + - * ** / < == ( ) ( ) [ ] [ ] , :"
+
+
+@settings(max_examples=400)
+@given(st.lists(st.sampled_from(WORDS.split()), max_size=7))
+@example(["share", "[", "1e300", "]"])
+@example(["share", "[", ":", ":", "0", "]"])
+@example(["sum", "(", "*", "share", ")"])
+def test_any_words_give_numbers_or_a_refusal(words):
+    with suppress(InputError):
+        assert Formula(" ".join(words))(COLUMNS).dtype == np.float64
+
+
+def test_a_formula_knows_what_it_needs_and_can_be_sent_to_a_worker():
+    formula = pickle.loads(pickle.dumps(Formula("pi*x +sqrt(n)*x")))
+    assert (formula.names, formula.words) == (["x", "n"], "pi * x + sqrt ( n ) * x")
+
+
+def test_a_sum_does_not_depend_on_the_size_of_the_batch():
+    share, total = np.random.default_rng(0).random((200, 50)), Formula("sum(share)")
+    assert total({"share": share}).tolist() == [total({"share": share[:, [row]]})[0] for row in range(50)]

@@ -1,0 +1,138 @@
+"""What the signs and functions of a formula do to columns. All numbers are floats, so no result can grow in size."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arno_protocol.errors import InputError
+
+ROUNDING = 1e-12
+"""Numbers that differ by no more than this share count as equal."""
+
+Column = NDArray[Any]
+Operation = Callable[..., Column]
+
+
+def numbers(column: Column) -> Column:
+    """Returns a column as floats. Refuses text."""
+    if column.dtype.kind in "OU":
+        raise InputError("text is no number: it can only be compared, with == or !=")
+    return column.astype(np.float64, copy=False)
+
+
+def on_numbers(function: Operation) -> Operation:
+    """Returns a function that works element by element, with its arguments checked."""
+    return lambda *columns: function(*map(numbers, _matching(*columns)))
+
+
+def _matching(*columns: Column) -> tuple[Column, ...]:
+    sizes = sorted({len(column) for column in columns if column.ndim > 1})
+    if len(sizes) > 1:
+        raise InputError(f"it joins arrays of {sizes[0]} and of {sizes[1]} elements")
+    return columns
+
+
+def equal(first: Column, second: Column) -> Column:
+    """Compares texts exactly, and numbers up to rounding."""
+    _matching(first, second)
+    if first.dtype.kind in "OU" or second.dtype.kind in "OU":
+        return np.asarray(first.astype(object) == second.astype(object))
+    return np.isclose(numbers(first), numbers(second), rtol=ROUNDING, atol=0)
+
+
+def unequal(first: Column, second: Column) -> Column:
+    """The opposite of `equal`."""
+    return ~equal(first, second)
+
+
+def chained(comparisons: Sequence[Operation]) -> Operation:
+    """Returns the operation for a chain such as `1 < x <= 2`."""
+
+    def holds(*columns: Column) -> Column:
+        links = zip(comparisons, _matching(*columns), columns[1:], strict=False)
+        return reduce(np.logical_and, [compare(left, right) for compare, left, right in links])
+
+    return holds
+
+
+def either(condition: Column, first: Column, second: Column) -> Column:
+    """Takes `first` where the condition holds, and `second` elsewhere."""
+    _matching(condition, first, second)
+    return np.where(numbers(condition) != 0, first, second)
+
+
+def listed(*elements: Column) -> Column:
+    """Makes an array."""
+    if any(element.ndim > 1 for element in elements):
+        raise InputError("a list cannot hold an array")
+    return np.stack(np.broadcast_arrays(*elements))
+
+
+def part(array: Column, place: int | slice) -> Column:
+    """Returns an element of an array, or a slice."""
+    size = len(_array(array))
+    try:
+        if range(size)[place] != range(0):
+            return np.asarray(array[place])
+    except (IndexError, ValueError):
+        pass
+    raise InputError(f"it reaches outside an array, whose places are 0 to {size - 1}")
+
+
+def _array(column: Column) -> Column:
+    if column.ndim < 2:
+        raise InputError("it takes a single value for an array")
+    return column
+
+
+def _folding(function: np.ufunc) -> Operation:
+    """Returns a function of one array, or of several values. It goes from left to right, in a batch of any size."""
+
+    def fold(*columns: Column) -> Column:
+        if len(columns) > 1:
+            return reduce(on_numbers(function), columns)
+        return np.asarray(function.accumulate(numbers(_array(*columns)))[-1])
+
+    return fold
+
+
+_sum = _folding(np.add)
+
+
+def _mean(*columns: Column) -> Column:
+    return _sum(*columns) / len(columns if len(columns) > 1 else columns[0])
+
+
+def _round(values: Column, digits: Column | float = 0.0) -> Column:
+    """Rounds halves away from zero, as a spreadsheet does."""
+    return np.asarray(np.trunc(values * 10.0**digits + np.copysign(0.5, values)) / 10.0**digits)
+
+
+class Function(NamedTuple):
+    """A function, and how many values it takes."""
+
+    operation: Operation
+    least: int = 1
+    most: float = 1
+
+
+_OF_ONE = ("abs", "sign", "floor", "ceil", "sqrt", "cbrt", "exp", "log", "log2", "log10", "degrees", "radians")
+_OF_ANGLES = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
+
+FUNCTIONS = {
+    **{name: Function(on_numbers(getattr(np, name))) for name in (*_OF_ONE, *_OF_ANGLES)},
+    "ln": Function(on_numbers(np.log)),
+    "round": Function(on_numbers(_round), 1, 2),
+    "atan2": Function(on_numbers(np.atan2), 2, 2),
+    "hypot": Function(on_numbers(np.hypot), 2, 2),
+    "pow": Function(on_numbers(np.power), 2, 2),
+    "min": Function(_folding(np.minimum), 1, math.inf),
+    "max": Function(_folding(np.maximum), 1, math.inf),
+    "sum": Function(_sum, 1, math.inf),
+    "prod": Function(_folding(np.multiply), 1, math.inf),
+    "mean": Function(_mean, 1, math.inf),
+}

@@ -1,0 +1,212 @@
+"""A formula: arithmetic on named columns. It is parsed, never run as Python, and costs one array operation a word.
+
+A column has an entry for each candidate. An array is a column for each of its elements, stacked along the first axis.
+"""
+
+import ast
+import math
+import re
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from arno_protocol.errors import InputError, quote, unknown
+from arno_variators.problem import arithmetic
+from arno_variators.problem.arithmetic import FUNCTIONS, Column
+
+MAX_LENGTH = 10_000
+MAX_DEPTH = 200
+
+Columns = Mapping[str, Column]
+_Term = Column | Callable[[Columns], Column]
+"""A constant, or what works a value out from the columns."""
+
+_CONSTANTS = {"pi": math.pi, "true": 1.0, "True": 1.0, "false": 0.0, "False": 0.0}
+_SPELLINGS = {"^": "**", "≤": "<=", "≥": ">=", "≠": "!=", "−": "-", "×": "*"}
+_WORD = re.compile(
+    r"""(?P<sign>\*\*|//|[<>=!]=|[-+*/%^<>()\[\],:≤≥≠−×]|(?:if|else|and|or|not)\b)
+      | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+      | (?P<text>'[^']*'|"[^"]*")
+      | (?P<name>[^\W\d]\w*|`[^`]+`)
+      | (?P<other>\S)""",
+    re.VERBOSE,
+)
+_SIGNS: dict[type[ast.AST], Callable[..., Column]] = {
+    ast.Add: arithmetic.on_numbers(np.add),
+    ast.Sub: arithmetic.on_numbers(np.subtract),
+    ast.Mult: arithmetic.on_numbers(np.multiply),
+    ast.Div: arithmetic.on_numbers(np.divide),
+    ast.FloorDiv: arithmetic.on_numbers(np.floor_divide),
+    ast.Mod: arithmetic.on_numbers(np.mod),
+    ast.Pow: arithmetic.on_numbers(np.power),
+    ast.UAdd: arithmetic.on_numbers(np.positive),
+    ast.USub: arithmetic.on_numbers(np.negative),
+    ast.Not: arithmetic.on_numbers(np.logical_not),
+    ast.And: arithmetic.on_numbers(np.logical_and),
+    ast.Or: arithmetic.on_numbers(np.logical_or),
+    ast.Lt: arithmetic.on_numbers(np.less),
+    ast.LtE: arithmetic.on_numbers(np.less_equal),
+    ast.Gt: arithmetic.on_numbers(np.greater),
+    ast.GtE: arithmetic.on_numbers(np.greater_equal),
+    ast.Eq: arithmetic.equal,
+    ast.NotEq: arithmetic.unequal,
+}
+
+
+class Formula:
+    """A parsed formula. Whatever is wrong with it raises InputError, in one line that quotes it."""
+
+    def __init__(self, text: str) -> None:
+        try:
+            parser = _Parser(text)
+            self._term = parser.parse()
+        except InputError as error:
+            raise InputError(f"{quote(text)}: {error}") from None
+        self.text = text
+        self.words = " ".join(word[0] for word in _WORD.finditer(text))
+        """The text, with the same blanks however it was typed."""
+        self.names = [name for name in parser.names if name not in _CONSTANTS]
+        """The columns that it needs, in the order in which it names them."""
+        self.texts = parser.texts
+        """What it has in quotes."""
+
+    def __call__(self, columns: Columns) -> Column:
+        """Returns floats: 1 for true, 0 for false, NaN where undefined. With only constants, there is one entry."""
+        try:
+            with np.errstate(all="ignore"):
+                return arithmetic.numbers(_value(self._term, columns))
+        except InputError as error:
+            raise InputError(f"{quote(self.text)}: {error}") from None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Formula, (self.text,)
+
+
+class _Parser:
+    """Python's parser lends only its grammar: it sees our signs, and a numbered stand-in for each other word."""
+
+    def __init__(self, text: str) -> None:
+        if len(text) > MAX_LENGTH:
+            raise InputError(f"it has {len(text):,} characters, above the limit of {MAX_LENGTH:,}")
+        self._words = list(_WORD.finditer(text))
+        self.names: dict[str, None] = {}
+        self.texts: list[str] = []
+
+    def parse(self) -> _Term:
+        source = " ".join(_stand_in(place, word) for place, word in enumerate(self._words))
+        try:
+            return self._term(ast.parse(source, mode="eval").body, 0)
+        except (RecursionError, MemoryError):
+            raise _too_deep() from None
+        except SyntaxError as error:
+            raise _too_deep() if "too many nested" in error.msg else self._unreadable(source, error) from None
+
+    def _unreadable(self, source: str, error: SyntaxError) -> InputError:
+        if source.count("(") != source.count(")") or source.count("[") != source.count("]"):
+            return InputError("its brackets do not pair up")
+        if not self._words or not error.offset:
+            return InputError("it ends too early")
+        word = self._words[source[: error.offset - 1].count(" ")]
+        return InputError(f"a sign or a value is missing near {quote(word.string[word.start() :], 30)}")
+
+    def _term(self, node: ast.expr, depth: int) -> _Term:
+        if depth > MAX_DEPTH:
+            raise _too_deep()
+
+        def terms(*nodes: ast.expr) -> list[_Term]:
+            return [self._term(inner, depth + 1) for inner in nodes]
+
+        match node:
+            case ast.Name():
+                return self._atom(self._word(node))
+            case ast.UnaryOp(sign, operand):
+                return _applied(_SIGNS[type(sign)], *terms(operand))
+            case ast.BinOp(left, sign, right):
+                return _applied(_SIGNS[type(sign)], *terms(left, right))
+            case ast.BoolOp(sign, operands):
+                return _applied(lambda *values: reduce(_SIGNS[type(sign)], values), *terms(*operands))
+            case ast.Compare(left, signs, others):
+                return _applied(arithmetic.chained([_SIGNS[type(sign)] for sign in signs]), *terms(left, *others))
+            case ast.IfExp(condition, first, second):
+                return _applied(arithmetic.either, *terms(condition, first, second))
+            case ast.List(elements) if elements:
+                return _applied(arithmetic.listed, *terms(*elements))
+            case ast.Subscript(array, ast.Slice(first, last, step)):
+                part = slice(*(end and _whole(*terms(end)) for end in (first, last, step)))
+                return _applied(lambda values: arithmetic.part(values, part), *terms(array))
+            case ast.Subscript(array, index):
+                place = _whole(*terms(index))
+                return _applied(lambda values: arithmetic.part(values, place), *terms(array))
+            case ast.Call(ast.Name() as name, arguments, []):
+                return _applied(_function(self._word(name)[0], len(arguments)), *terms(*arguments))
+            case ast.Tuple([_, _, *_]):
+                raise InputError("a comma stands outside a function or a list; write decimals with a point")
+        raise InputError("a sign or a value is missing")
+
+    def _word(self, stand_in: ast.Name) -> re.Match[str]:
+        return self._words[int(stand_in.id[1:])]
+
+    def _atom(self, word: re.Match[str]) -> _Term:
+        if word["number"]:
+            return _finite(np.array([float(word[0])]))
+        if word["text"]:
+            self.texts.append(word[0][1:-1])
+            return np.array(self.texts[-1:], dtype=object)
+        name = word[0].strip("`")
+        self.names[name] = None
+        return lambda columns: _column(name, columns)
+
+
+def _stand_in(place: int, word: re.Match[str]) -> str:
+    if word["other"]:
+        hint = {"=": "; compare with ==", "&": "; write 'and'", "|": "; write 'or'"}.get(word[0], "")
+        raise InputError(f"{word[0]!r}, its character {word.start() + 1}, has no meaning in a formula{hint}")
+    return _SPELLINGS.get(word[0], word[0]) if word["sign"] else f"_{place}"
+
+
+def _too_deep() -> InputError:
+    return InputError(f"its brackets or signs go more than {MAX_DEPTH} deep")
+
+
+def _function(name: str, count: int) -> Callable[..., Column]:
+    if name not in FUNCTIONS:
+        raise InputError(unknown("function", name, FUNCTIONS))
+    function, least, most = FUNCTIONS[name]
+    if not least <= count <= most:
+        raise InputError(f"{name} cannot take {count} value{'s' * (count != 1)}")
+    return function
+
+
+def _column(name: str, columns: Columns) -> Column:
+    with suppress(KeyError):
+        return columns[name]
+    if name not in _CONSTANTS:
+        raise InputError(unknown("name", name, columns))
+    return np.array([_CONSTANTS[name]])
+
+
+def _value(term: _Term, columns: Columns) -> Column:
+    return term(columns) if callable(term) else term
+
+
+def _applied(function: Callable[..., Column], *terms: _Term) -> _Term:
+    """What is made of constants alone is worked out at once, so that a mistake in it shows before any evaluation."""
+    if any(map(callable, terms)):
+        return lambda columns: function(*[_value(term, columns) for term in terms])
+    with np.errstate(all="ignore"):
+        return _finite(function(*terms))
+
+
+def _finite(constant: Column) -> Column:
+    if constant.dtype != object and not np.isfinite(constant).all():
+        raise InputError("a number in it is too large, or undefined")
+    return constant
+
+
+def _whole(term: _Term) -> int:
+    if callable(term) or term.shape != (1,) or arithmetic.numbers(term)[0] % 1:
+        raise InputError("a place in an array must be a whole number, as in share[3]")
+    return int(term[0])
