@@ -74,4 +74,4 @@ class Result:
     @property
     def constraints(self) -> Points:
         """The constrained quantities, a row a design."""
-        return self.front.values()[:, len(self.goals.objectives) :]
+        return self.front.values()[:, self.goals.constrained]

@@ -59,6 +59,5 @@ def of_least_violating(nearest: Designs, goals: Goals, *, is_saved: bool) -> Lin
     saved = f", saved in {LEAST_VIOLATING}" if is_saved else ""
     lines = [("front", f"empty: no candidate is feasible; these are the least violating{saved}")]
     for design in nearest.by_name()[:3]:
-        values = (f"{name} = {design[name]:.6g} (must be {rule})" for name, rule in goals.constraints.items())
-        lines.append((f"id {design['id']}", ", ".join(values)))
+        lines.append((f"id {design['id']}", goals.verdicts(design)))
     return lines

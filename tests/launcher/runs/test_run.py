@@ -86,7 +86,7 @@ def test_a_run_without_a_feasible_candidate_says_so_and_saves_the_least_violatin
     assert loads == sorted(loads)
     assert loads[0] < 1.01
     assert "no candidate is feasible" in str(result)
-    assert f"load = {loads[0]:.6g} (must be <= 0.5)" in str(result)
+    assert f"load = {loads[0]:.6g} (must be <= 0.5; {loads[0] - 0.5:.3g} too high)" in str(result)
 
 
 @pytest.mark.parametrize(

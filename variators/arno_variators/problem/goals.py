@@ -1,15 +1,24 @@
-"""What a simulator answers: the objectives, then the constrained quantities, in the user's names and signs."""
+"""What a design is judged by: the objectives, then the other constrained quantities, in the user's names and signs."""
 
-import re
+import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from arno_protocol.arrays import Mask, Points, Values
+from arno_protocol.arrays import Indices, Mask, Points, Values
 from arno_protocol.errors import InputError, quote
+from arno_variators.problem.constraint import read_constraint
 
 _SENSES = {"minimize": 1.0, "minimise": 1.0, "min": 1.0, "maximize": -1.0, "maximise": -1.0, "max": -1.0}
-_CONSTRAINT = re.compile(r"\s*(<=|>=|==|≤|≥)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*")
+
+
+class Limit(NamedTuple):
+    """One side of a constraint, such as stress <= 8."""
+
+    name: str
+    relation: str
+    value: float
 
 
 class Goals:
@@ -20,24 +29,51 @@ class Goals:
         self.objectives = {
             name: "minimize" if sign > 0 else "maximize" for name, sign in zip(objectives, self.signs, strict=True)
         }
-        rules = {name: _rule(name, text) for name, text in constraints.items()}
-        self.constraints = {name: f"{relation} {limit!r}" for name, (relation, limit) in rules.items()}
-        self.names = [*objectives, *constraints]
-        self._limits = np.array([limit for _, limit in rules.values()])
-        self._above = np.array([relation != ">=" for relation, _ in rules.values()])
-        self._below = np.array([relation != "<=" for relation, _ in rules.values()])
+        self.rules = {name: read_constraint(name, text) for name, text in constraints.items()}
+        self.constraints = {name: rule.text for name, rule in self.rules.items()}
+        self.names = list({**objectives, **constraints})
+        """The columns of values. An objective with a limit has one column, among the objectives."""
+        column = {name: place for place, name in enumerate(self.names)}
+        self.constrained: Indices = np.array([column[name] for name in constraints], dtype=np.intp)
+        """The column of each constraint."""
+        self._ends = np.array([(rule.low, rule.high) for rule in self.rules.values()]).reshape(-1, 2)
+        self._rounding = np.array([rule.rounding for rule in self.rules.values()])[:, None]
+        self._is_limit = np.isfinite(self._ends)
+        self._units = np.where(self._is_limit & (self._ends != 0), np.abs(self._ends), 1.0) * [1, -1]
+        self.limits = [
+            Limit(name, relation, end)
+            for name, rule in self.rules.items()
+            for relation, end in ((">=", rule.low), ("<=", rule.high))
+            if math.isfinite(end)
+        ]
+        """The columns of `margins`. A range or an equality has two."""
 
     def minimized(self, values: Points) -> Points:
         """Returns the objectives, with the maximised ones negated."""
         return values[:, : len(self.signs)] * self.signs
 
+    def margins(self, values: Points) -> Points:
+        """Returns how far each row is inside each of the `limits`; a negative margin breaks its limit.
+
+        A margin is relative to its limit, unless that is 0, so that units do not matter.
+        """
+        return self._margins(values)[:, self._is_limit]
+
     def violation(self, values: Points) -> Values:
-        """Returns the sum of each row's excesses, each relative to its limit so that units do not matter."""
+        """Returns the sum of each row's negative margins, as a positive number."""
         with np.errstate(over="ignore"):
-            excess = values[:, len(self.signs) :] - self._limits
-            excess = np.where(np.where(excess > 0, self._above, self._below), np.abs(excess), 0.0)
-            total = (excess / np.where(self._limits, np.abs(self._limits), 1.0)).sum(axis=1)
+            total = np.abs(np.minimum(self._margins(values).min(axis=2), 0.0)).sum(axis=1)
         return np.asarray(np.minimum(total, np.finfo(float).max))
+
+    def _margins(self, values: Points) -> Points:
+        """Returns two for each row and constraint: from below and from above."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            distances = values.take(self.constrained, axis=1)[:, :, None] - self._ends
+            return np.asarray(np.where(np.abs(distances) <= self._rounding, 0.0, distances) / self._units)
+
+    def verdicts(self, values: Mapping[str, float]) -> str:
+        """Shows each constrained quantity beside its constraint."""
+        return ", ".join(f"{name} = {rule.verdict(values[name])}" for name, rule in self.rules.items())
 
     def dominates(self, first: Points, second: Points) -> Mask:
         """Tells for each pair of rows whether the first violates less, or as little and dominates."""
@@ -53,10 +89,3 @@ def _sign(name: str, sense: object) -> float:
     if not isinstance(sense, str) or sense.strip().lower() not in _SENSES:
         raise InputError(f"objective {name!r} must be 'minimize' or 'maximize', not {quote(sense)}")
     return _SENSES[sense.strip().lower()]
-
-
-def _rule(name: str, text: object) -> tuple[str, float]:
-    match = _CONSTRAINT.fullmatch(text) if isinstance(text, str) else None
-    if not match or not np.isfinite(float(match[2])):
-        raise InputError(f"constraint {name!r} must read like '<= 250', '>= 0.5' or '== 3', not {quote(text)}")
-    return {"≤": "<=", "≥": ">="}.get(match[1], match[1]), float(match[2])

@@ -96,6 +96,7 @@ def _check_names(**groups: object) -> None:
         for name in names:
             if not isinstance(name, str) or not name.strip() or not name.isprintable():
                 raise InputError(f"{quote(name)} cannot name one of the {group}: a name is printable text")
-            if name in taken:
+            is_limit_on_objective = group == "constraints" and taken.get(name) == "one of the objectives"
+            if name in taken and not is_limit_on_objective:
                 raise InputError(f"the name {name!r} among the {group} is taken by {taken[name]}")
             taken[name] = f"one of the {group}"
