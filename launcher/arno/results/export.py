@@ -1,5 +1,6 @@
 """A run's evaluations as the rows of a table."""
 
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,8 @@ def journal_table(folder: Path) -> tuple[list[str], Iterator[list[Any]]]:
     """Returns the columns and the rows of a run's evaluations, in the order in which they came back."""
     space, goals = read_description(read_record(folder)["problem"])
     history, names = History(folder / JOURNAL), [*space.variables, *goals.names]
+    if history.damage_note:
+        print(history.damage_note, file=sys.stderr)
 
     def rows() -> Iterator[list[Any]]:
         for evaluated in history.evaluations():

@@ -35,7 +35,7 @@ def check_unused(folder: Path, force: bool) -> None:
 def locked(folder: Path) -> Iterator[None]:
     """Keeps other runs out of a folder. The system frees the lock however this process ends."""
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        _make(folder)
         lock = (folder / ".lock").open("ab")
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror}") from None
@@ -46,6 +46,14 @@ def locked(folder: Path) -> Iterator[None]:
                 raise InputError(f"{folder} is in use by another run")
             time.sleep(0.05)
         yield
+
+
+def _make(folder: Path) -> None:
+    """Makes a folder, and those above it, so that they survive a power cut."""
+    missing = [path for path in (folder, *folder.parents) if not path.exists()]
+    folder.mkdir(parents=True, exist_ok=True)
+    for path in missing:
+        system.sync_folder(path.parent)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from arno.settings.settings import Settings
 from arno.version import __version__
 from arno_protocol.errors import InputError
 
-FORMAT = 1
+FORMAT = 2
 
 
 def write_record(folder: Path, record: dict[str, Any]) -> None:
@@ -27,8 +27,8 @@ def read_record(folder: Path) -> dict[str, Any]:
         raise InputError(f"{folder} holds no run: there is no {RECORD}")
     try:
         record = json.loads(path.read_bytes())
-        if record["format"] != FORMAT:
-            raise InputError(f"{path} has format {record['format']!r}; this Arno reads {FORMAT}. Upgrade Arno")
+        if record["format"] not in (1, FORMAT):
+            raise InputError(f"{path} has format {record['format']!r}; this Arno reads up to {FORMAT}. Upgrade Arno")
         read_settings(record)
         return {key: record[key] for key in ("status", "evaluations", "seconds", "problem")} | dict(record)
     except InputError:

@@ -39,6 +39,7 @@ def fresh(
         first = _starting_records(starts_from_maps(initial, problem))
     elif settings.initial:
         first = _starting_records(read_starts(Path(settings.initial), problem))
+    first = [record for record in first if record["ids"][0] >= snapshot.next_id]  # A cut journal may have some.
     for record in first:
         snapshot.apply(record)
     with searching(snapshot, records.evaluations(first)) as search:

@@ -137,9 +137,8 @@ def recording(
             if not past:
                 stack.enter_context(created(folder, force=job.force))
             recorder.write_record(folder, "running")
-            length = past.history.length if past else 0
-            journal.open(folder / JOURNAL, length)
-            if not length:
+            journal.open(folder / JOURNAL)
+            if not (past and past.history.length):
                 opening = [records.head(description), *opening]
         try:
             with closing(journal):

@@ -14,6 +14,7 @@ from arno.settings.problems import describe
 from arno.settings.settings import Job, Settings
 from arno_protocol.errors import InputError
 from arno_variators.journal import records
+from arno_variators.journal.format_1 import upgrade
 from arno_variators.journal.history import History
 from arno_variators.problem.problem import Problem
 from arno_variators.replay import Diverged, replay
@@ -40,7 +41,7 @@ def resumed_settings(folder: Path, changes: dict[str, Any], *, has_problem: bool
 
 
 @contextmanager
-def reopened(job: Job, problem: Problem) -> Iterator[Past]:
+def reopened(job: Job, problem: Problem, note: Callable[[str], None]) -> Iterator[Past]:
     """Locks the folder of a run, and yields its past if the job can go on from there."""
     folder = Path(str(job.out))
     with locked(folder):
@@ -49,6 +50,11 @@ def reopened(job: Job, problem: Problem) -> Iterator[Past]:
         budget, spent = job.settings.evaluations or 0, history.now.evaluations
         if budget < spent and budget != read_settings(record).evaluations:
             raise InputError(f"--evaluations is the total budget, and {spent:,} are spent already")
+        if history.damage_note:
+            note(history.damage_note)
+        if history.has_format_1:
+            upgrade(history.path)
+            history = History(history.path)
         yield Past(history, record["seconds"])
 
 

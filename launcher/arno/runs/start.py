@@ -75,8 +75,8 @@ def start(
             )
 
     with ExitStack() as stack:
-        past = stack.enter_context(reopened(job, problem)) if job.resume else None
-        if past and past.history.start_offset:
+        past = stack.enter_context(reopened(job, problem, note)) if job.resume else None
+        if past and (past.history.start_offset or past.history.now.evaluations):
             origin = resumed(past.history, settings, searching, on_round, note)
         else:  # A journal that was cut before its first start holds some of the starting points at most.
             origin = fresh(problem, settings, initial, deepcopy(past.history.now) if past else Snapshot(), searching)

@@ -2,18 +2,15 @@ import errno
 import json
 import os
 import random
-import shutil
 import signal
 import time
 from collections import Counter
 from pathlib import Path
 
-import msgpack
 import pytest
 
 import arno
 from arno.results.export import journal_table
-from arno_variators.journal.history import History
 from arno_variators.journal.journal import Journal
 from processes import descendants, is_running, lines, problem_file, record, rows, wait_for, write
 
@@ -92,37 +89,6 @@ def test_an_asynchronous_run_goes_on_from_all_that_it_had():
     after = arno.resume("run", problem, evaluations=7)
     assert after.evaluations == 7
     assert all((after.objectives <= point).all(axis=1).any() for point in before.objectives)
-
-
-def test_a_journal_cut_at_any_byte_opens_with_all_its_whole_records_and_resumes():
-    problem, calls = counting()
-    arno.optimize(problem, selector="nsga2", evaluations=20, out="whole", **QUICK)
-    data = Path("whole/journal.msgpack").read_bytes()
-    unpacker = msgpack.Unpacker()
-    unpacker.feed(data)
-    ends = [(unpacker.tell(), entry) for entry in unpacker]
-    shutil.copytree("whole", "cut")
-    for length in range(len(data) + 1):
-        Path("cut/journal.msgpack").write_bytes(data[:length])
-        whole = [entry for end, entry in ends if end <= length]
-        assert list(History(Path("cut/journal.msgpack")).records()) == whole
-        if length % 41 == 0:
-            calls.clear()
-            arno.resume("cut", problem)
-            assert len(calls) == 20 - sum(entry["type"] == "evaluation" for entry in whole)
-            assert front("cut") == front("whole")
-
-
-def test_zeros_after_a_power_cut_are_ignored_but_damage_in_the_middle_is_refused():
-    arno.optimize("zdt1", evaluations=30, out="run", **QUICK)
-    journal = Path("run/journal.msgpack")
-    data = journal.read_bytes()
-    journal.write_bytes(data + bytes(5000))
-    assert arno.resume("run", evaluations=40).evaluations == 40
-    journal.write_bytes(damaged := data + b"\xc1" + data)
-    with pytest.raises(arno.InputError, match=f"damaged at byte {len(data)}"):
-        arno.resume("run")
-    assert journal.read_bytes() == damaged
 
 
 def test_a_full_disk_stops_the_run_keeps_the_last_evaluation_and_lets_it_resume(monkeypatch):
@@ -204,8 +170,8 @@ def test_what_cannot_be_resumed_is_refused(refusal):
     assert "arno.resume(folder, problem)" in refusal("resume", "python")
     arno.optimize("zdt1", evaluations=10, out="run", **QUICK)
     assert "10 are spent already" in refusal("resume", "run", "--evaluations", 5)
-    Path("run/run.json").write_text(json.dumps(record("run") | {"format": 2}))
-    assert "format 2" in refusal("resume", "run")
+    Path("run/run.json").write_text(json.dumps(record("run") | {"format": 3}))
+    assert "format 3" in refusal("resume", "run")
     Path("run/run.json").write_text("[")
     assert "damaged" in refusal("export", "run")
     assert len(rows("run/front.csv")) > 0

@@ -10,8 +10,10 @@ import numpy as np
 
 from arno_protocol.arrays import Values
 from arno_protocol.errors import InputError
-from arno_variators.journal.journal import read_journal
-from arno_variators.journal.records import Evaluated, Members, Record, evaluations, unpack
+from arno_variators.journal.amendments import Amendments
+from arno_variators.journal.format_1 import has_format_1, read_format_1
+from arno_variators.journal.frames import Found, read_frames
+from arno_variators.journal.records import FORMAT, Evaluated, Members, Record, evaluations, unpack
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.space import Space
 
@@ -29,12 +31,12 @@ class Snapshot:
 
     def apply(self, record: Record) -> None:
         """Moves on by one record."""
-        if record["type"] == "asked":
+        if record["type"] in ("asked", "retry"):
             self.pending.update(zip(record["ids"], unpack(record["x"], len(record["ids"])), strict=True))
         elif record["type"] == "evaluation":
             ids, x, values, failure, _, given = Evaluated.read(record)
             self.evaluations += 0 if given else len(ids)
-            if failure:
+            if failure and not given:
                 self.failures[failure.reason] += len(ids)
             for row, identity in enumerate(ids):
                 self.pending.pop(identity, None)
@@ -42,7 +44,7 @@ class Snapshot:
                     self.members[identity] = x[row].copy(), values[row].copy()
         elif record["type"] == "round" and not record.get("partial"):
             for identity in record["dropped"]:
-                del self.members[identity]
+                self.members.pop(identity, None)  # Its record may be damaged or amended.
         self.next_id = max(self.next_id, max(record.get("ids", ()), default=-1) + 1)
 
     def candidates(self, space: Space, goals: Goals) -> Members:
@@ -53,33 +55,78 @@ class Snapshot:
 
 
 class History:
-    """One pass over a journal, in flat memory."""
+    """A journal as it was when it was opened: without what is damaged, and with its amendments made. Memory is flat."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.length = path, 0
+        self.path, self.length = path, path.stat().st_size if path.exists() else 0
+        self.has_format_1 = self.length > 0 and has_format_1(path, self.length)
+        self.damage: list[range] = []
+        """The stretches of bytes that hold no whole record."""
+        self._amendments = Amendments()
+        self._follow(self._surveyed())
+        if self._amendments:  # They stand after what they amend.
+            self._follow(self._amended())
+
+    def _surveyed(self) -> Iterator[Found]:
+        """Yields the records as they stand, and takes note of damage and amendments."""
+        end = 0
+        for found in self._read():
+            if found.record.get("format", FORMAT) > FORMAT and not self.has_format_1:
+                number = found.record["format"]
+                raise InputError(f"{self.path} has format {number}; this Arno reads up to {FORMAT}. Upgrade Arno")
+            if found.begin > end:
+                self.damage.append(range(end, found.begin))
+            self._amendments.note(found)
+            end = found.end
+            yield found
+        if end < self.length:
+            self.damage.append(range(end, self.length))
+
+    def _follow(self, founds: Iterator[Found]) -> None:
         self.now = Snapshot()
         self.start: Snapshot | None = None
-        """The state at the last start, if the run from there can be replayed."""
+        """The run at its last start, if it can be replayed from there."""
         self.start_offset = 0
-        """Where the last start ends; 0 if the journal was cut before its first."""
-        try:
-            for record, end in read_journal(path) if path.exists() else ():
-                self.now.apply(record)
-                if record["type"] == "start":
-                    self.start, self.start_offset = deepcopy(self.now) if record["replayable"] else None, end
-                self.length = end
-        except InputError:
-            raise
-        except (KeyError, TypeError, ValueError):
-            raise InputError(
-                f"{path} is damaged at byte {self.length}; cut it there to keep what stands before"
-            ) from None
+        """Where the last start ends; 0 if the journal holds none."""
+        self.failures_in_a_row, self.failing_from = 0, self.length
+        """The failures at its end, and where they begin."""
+        for record, begin, end in founds:
+            self.now.apply(record)
+            if record["type"] == "start":
+                self.start = deepcopy(self.now) if record["replayable"] else None
+                self.start_offset = end
+            elif record["type"] in ("retry", "discard"):
+                self.start, self.failures_in_a_row = None, 0
+            elif "values" in record or "given" in record:
+                self.failures_in_a_row = 0
+            elif "reason" in record:
+                if not self.failures_in_a_row:
+                    self.failing_from = begin
+                self.failures_in_a_row += len(record["ids"])
+
+    def _read(self, start: int = 0, stop: int | None = None) -> Iterator[Found]:
+        read = read_format_1 if self.has_format_1 else read_frames
+        return read(self.path, start, self.length if stop is None else stop) if self.length else iter(())
+
+    def _amended(self, start: int = 0, stop: int | None = None) -> Iterator[Found]:
+        if not self._amendments:
+            return self._read(start, stop)
+        founds = self._read(start, stop)
+        return (found._replace(record=record) for found in founds for record in self._amendments.applied_to(found))
 
     def records(self, start: int = 0, stop: int | None = None) -> Iterator[Record]:
-        """Yields the records between two offsets; by default, all that the journal held when it was opened."""
-        if self.length:
-            yield from (record for record, _ in read_journal(self.path, start, self.length if stop is None else stop))
+        """Yields the records between two offsets; by default, all."""
+        return (found.record for found in self._amended(start, stop))
 
     def evaluations(self, stop: int | None = None) -> Iterator[Evaluated]:
         """Yields the evaluations before an offset."""
         return evaluations(self.records(0, stop))
+
+    @property
+    def damage_note(self) -> str | None:
+        """What a user must be told, if the journal is not whole."""
+        if not self.damage:
+            return None
+        size, places = sum(map(len, self.damage)), len(self.damage)
+        where = f"at byte {self.damage[0].start:,}" + (f" and in {places - 1:,} more places" if places > 1 else "")
+        return f"Note: {self.path} is damaged {where}; {size:,} bytes are skipped, and all else is read."

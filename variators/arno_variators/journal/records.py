@@ -7,7 +7,7 @@ import numpy as np
 
 from arno_protocol.arrays import Points
 
-FORMAT = 1
+FORMAT = 2
 
 Record = dict[str, Any]
 
@@ -39,7 +39,7 @@ class Evaluated(NamedTuple):
     failure: Failure | None = None
     seconds: float = 0.0
     given: bool = False
-    """The values came with the starting points, and cost none of the budget."""
+    """The values, or the failure, came with the starting points and cost none of the budget."""
 
     def record(self) -> Record:
         """Returns the journal's record of it."""
@@ -51,6 +51,13 @@ class Evaluated(NamedTuple):
         assert self.values is not None
         record["values"] = pack(self.values)
         return record
+
+    def singles(self) -> Iterator["Evaluated"]:
+        """Yields each candidate on its own, with its share of the time."""
+        seconds = self.seconds / len(self.ids)
+        for row, identity in enumerate(self.ids):
+            values = None if self.values is None else self.values[row : row + 1]
+            yield self._replace(ids=[identity], x=self.x[row : row + 1], values=values, seconds=seconds)
 
     @classmethod
     def read(cls, record: Record) -> "Evaluated":
@@ -94,3 +101,18 @@ def start(*, replayable: bool) -> Record:
 def selection(dropped: list[int], *, partial: bool = False) -> Record:
     """A round. A partial one closed a run in the middle of a batch, and is void once the run goes on."""
     return {"type": "round", "dropped": dropped, "partial": True} if partial else {"type": "round", "dropped": dropped}
+
+
+def retry(ids: Sequence[int], x: Points) -> Record:
+    """These failed evaluations are void, and their candidates wait again."""
+    return asked(ids, x) | {"type": "retry"}
+
+
+def discard(ids: Sequence[int]) -> Record:
+    """These evaluations count as failed."""
+    return {"type": "discard", "ids": ids}
+
+
+def outage(length: int) -> Record:
+    """The failures and the rounds within so many bytes before this record are void: the simulator was down."""
+    return {"type": "outage", "bytes": length}
