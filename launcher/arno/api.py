@@ -32,6 +32,7 @@ def optimize(
     executor: Executor | None = None,
     asynchronous: bool = False,
     transport: str = "zmq",
+    front: str | None = None,
     out: Location | None = None,
     force: bool = False,
     quiet: bool = False,
@@ -58,6 +59,7 @@ def optimize(
         workers=workers,
         asynchronous=asynchronous,
         transport=transport,
+        front=front,
     )
     job = Job(settings, out=None if out is None else os.fspath(out), force=force, quiet=quiet)
     return run(job, given, initial=points, executor=_checked(executor))

@@ -60,6 +60,7 @@ class Optimizer:
         offspring: int | None = None,
         seed: int | None = None,
         initial: Initial | Location | None = None,
+        front: str | None = None,
         out: Location | None = None,
         force: bool = False,
         resume: bool = False,
@@ -68,9 +69,10 @@ class Optimizer:
         if resume and out is None:
             raise InputError("resume needs the folder, as out")
         if resume and out:
-            settings = resumed_settings(Path(out), {"problem": name}, has_problem=True)
+            settings = resumed_settings(Path(out), {"problem": name, "front": front}, has_problem=True)
         else:
-            settings = Settings(name, algorithm, selector, variator, population, offspring, seed=seed, initial=file)
+            method = (algorithm, selector, variator, population, offspring)
+            settings = Settings(name, *method, seed=seed, initial=file, front=front)
         folder = None if out is None else os.fspath(out)
         job, given = prepare(Job(settings, folder, force, resume, accept_changes=True, quiet=True), given)
         # Values come back in an order of the user's, as they do from asynchronous workers.
@@ -122,15 +124,13 @@ class Optimizer:
 
     def result(self) -> Result:
         """Returns the front so far, and brings the folder's files up to date."""
-        return self._recorder.save("running") if self._stack else self._last
+        return self._recorder.save("running", is_asking=True) if self._stack else self._last
 
     def close(self) -> None:
         """Writes the last files, and frees the folder."""
         if self._stack:
             with self._stack:
-                if self._search.has_unselected:
-                    self._recorder.journal.write(records.selection(self._search.select()))
-                self._stack, self._last = None, self._recorder.save("finished", "", self._search.found())
+                self._stack, self._last = None, self._recorder.save("finished", is_asking=True)
 
     def _take(self, candidate: Candidate | int, values: np.ndarray | None, failure: Failure | None) -> None:
         self._check_open()

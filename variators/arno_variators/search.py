@@ -142,8 +142,8 @@ class Search:
         return dropped
 
     def found(self) -> Members:
-        """Returns the selector's result."""
-        return self._candidates(self.link.ask({"type": "result"})["ids"])
+        """Returns the selector's result, and what it has yet to see."""
+        return self._candidates(self.link.ask({"type": "result"})["ids"] + self._told)
 
     def so_far(self) -> Members:
         """Returns all that was evaluated and not dropped. This needs no selector."""

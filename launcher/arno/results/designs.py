@@ -1,17 +1,17 @@
 """The front among some candidates, as rows under the user's names."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from arno.formats.tables import write_table
 from arno.results.folder import FRONT, LEAST_VIOLATING
 from arno_assessment.volume import is_nondominated
-from arno_protocol.arrays import Points
+from arno_protocol.arrays import Indices, Points, Values
 from arno_variators.journal.records import Members
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.space import Space
@@ -39,9 +39,14 @@ class Designs:
         return values.reshape(-1, len(self.columns) - first)
 
 
-def front_rows(values: Points, goals: Goals) -> NDArray[np.intp]:
+def as_cells(values: Values) -> list[float | None]:
+    """Returns values for a row. The objectives of an infeasible design may be unknown, and their cells empty."""
+    return [None if math.isnan(value) else value for value in values.tolist()]
+
+
+def front_rows(values: Points, goals: Goals) -> Indices:
     """Returns the feasible, non-dominated rows, in the order of their objectives."""
-    feasible = np.flatnonzero(goals.violation(values) == 0)
+    feasible = np.flatnonzero((goals.violation(values) == 0) & ~np.isnan(values).any(axis=1))
     objectives = goals.minimized(values[feasible])
     best = is_nondominated(objectives)
     return feasible[best][np.lexsort(objectives[best].T[::-1])]
@@ -52,16 +57,28 @@ def front_of(found: Members, goals: Goals) -> Points:
     return goals.minimized(found.values[front_rows(found.values, goals)])
 
 
+def best_rows(found: Members, goals: Goals) -> tuple[Indices, Indices]:
+    """Returns the rows of the front and, if that is empty, those of the least violating."""
+    by_id = np.argsort(found.ids).astype(np.intp)
+    if len(front := by_id[front_rows(found.values[by_id], goals)]):
+        return _without_copies(front, found), front[:0]
+    by_violation = by_id[np.argsort(goals.violation(found.values[by_id]), kind="stable")]
+    return front, _without_copies(by_violation, found)[:_LEAST_VIOLATING]
+
+
+def _without_copies(rows: Indices, found: Members) -> Indices:
+    """A copy of a design is no news. Where the variables are not known, none can be told."""
+    if not found.x.shape[1]:
+        return rows
+    designs = np.hstack((found.x[rows], found.values[rows])) + 0.0
+    return rows[np.sort(np.unique(designs.view(f"V{8 * designs.shape[1]}").ravel(), return_index=True)[1])]
+
+
 def tabulate(
     found: Members, space: Space, goals: Goals, solutions: Mapping[int, Mapping[str, Any]] | None = None
 ) -> tuple[Designs, Designs]:
     """Returns the front and, if that is empty, the least violating. A foreign variator's variables are `solutions`."""
-    by_id = np.argsort(found.ids)
-    if len(space):  # A copy of a design is no news.
-        by_id = by_id[np.sort(np.unique(np.hstack((found.x, found.values))[by_id], axis=0, return_index=True)[1])]
-    front = by_id[front_rows(found.values[by_id], goals)]
-    by_violation = by_id[np.argsort(goals.violation(found.values[by_id]), kind="stable")]
-    nearest = by_violation[: 0 if len(front) else _LEAST_VIOLATING]
+    front, nearest = best_rows(found, goals)
     given = dict.fromkeys(name for entry in (solutions or {}).values() for name in entry if name not in goals.names)
     names = [*space.variables, *given]
     # Of a foreign variator's constraints only the violation is known, and on the front that is 0.
@@ -71,7 +88,7 @@ def tabulate(
         listed = []
         for row in rows:
             variables = {**space.values(found.x[row]), **(solutions or {}).get(found.ids[row], {})}
-            listed.append([found.ids[row], *map(variables.get, names), *found.values[row, :shown].tolist()])
+            listed.append([found.ids[row], *map(variables.get, names), *as_cells(found.values[row, :shown])])
         return Designs(["id", *names, *goals.names[:shown]], listed, len(names))
 
     return table(front.tolist()), table(nearest.tolist())

@@ -34,6 +34,7 @@ class Result:
     goals: Goals
     title: str
     benchmark: Benchmark | None = None
+    is_thinned: bool = False
 
     def __repr__(self) -> str:
         lines = [("evaluations", f"{self.evaluations:,} in {self.seconds:.1f} s"), *summary.of_failures(self.failures)]
@@ -41,6 +42,8 @@ class Result:
             lines += summary.of_front(self.front, self.goals, self.benchmark)
         else:
             lines += summary.of_least_violating(self.nearest, self.goals, is_saved=bool(self.folder))
+        if self.is_thinned:
+            lines.append(("thinned", summary.THINNED))
         lines.append(("seed", str(self.seed)))
         if self.folder:
             lines.append(("folder", str(self.folder)))

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from arno.results.archive import MAX_DESIGNS
 from arno.results.designs import Designs
 from arno.results.folder import LEAST_VIOLATING
 from arno.settings.problem_names import short_name
@@ -11,6 +12,8 @@ from arno.settings.settings import Settings
 from arno_assessment.volume import is_costly, quick_hypervolume, reference_behind
 from arno_variators.problem.benchmark import Benchmark
 from arno_variators.problem.goals import Goals
+
+THINNED = f"the front has passed {MAX_DESIGNS:,} designs, and is thinned evenly; 'arno export --front' has them all"
 
 Lines = list[tuple[str, str]]
 """Each is a label and its text."""

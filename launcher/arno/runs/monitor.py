@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 
-from arno.results.designs import front_of
 from arno.runs.progress import Progress
 from arno.runs.recorder import Recorder, Searcher
 from arno.runs.stopping import Stopping
@@ -18,24 +17,30 @@ class Monitor:
     def __init__(self, recorder: Recorder, progress: Progress, on_round: Callable[[Searcher], None]) -> None:
         self._recorder, self._progress, self._on_round = recorder, progress, on_round
         self._stopping = Stopping(recorder)
-        self._ticked = self._saved = time.monotonic()
+        self._next_tick = time.monotonic() + _TICK_SECONDS
+        self._next_save = time.monotonic() + _SAVE_SECONDS
 
     def observe(self, after_round: bool) -> str | None:
         """Returns a reason to stop, if there is one."""
         if after_round:
             self._on_round(self._recorder.searcher)
-        if (now := time.monotonic()) > self._ticked + _TICK_SECONDS:
+        if (now := time.monotonic()) > self._next_tick:
             self._tick(now)
         return self._stopping.reason(after_round)
 
     def _tick(self, now: float) -> None:
         recorder, searcher = self._recorder, self._recorder.searcher
-        self._ticked = now
         if self._progress.visible:
-            remark = f"front of {len(front_of(searcher.so_far(), searcher.goals))}"
+            remark = f"front of {len(recorder.front())}"
             if failed := recorder.journal.failures.total():
                 remark += f", {failed:,} failed"
             self._progress.update(recorder.title, searcher.evaluations, recorder.settings.evaluations or 0, remark)
-        if recorder.folder and now > self._saved + _SAVE_SECONDS:
-            self._saved = now
+        if recorder.folder and now > self._next_save:
             recorder.save("running")
+            self._next_save = _next_time(now, _SAVE_SECONDS)
+        self._next_tick = _next_time(now, _TICK_SECONDS)
+
+
+def _next_time(began: float, interval: float) -> float:
+    """With a very large front a look takes long. It then comes less often, so that it costs 5% at most."""
+    return began + max(interval, 20 * (time.monotonic() - began))

@@ -2,19 +2,22 @@
 
 import os
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import asdict, dataclass, field
+from itertools import chain
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
-from arno.results.designs import save_front, tabulate
+from arno.results.archive import Archive, new_archive
+from arno.results.designs import front_of, save_front, tabulate
 from arno.results.folder import JOURNAL, created
 from arno.results.record import versions, write_record
 from arno.results.result import Result
 from arno.results.summary import title
 from arno.runs.resume import Past
 from arno.settings.settings import Job, Settings
+from arno_protocol.arrays import Points
 from arno_protocol.errors import ArnoError
 from arno_variators.journal import records
 from arno_variators.journal.journal import Journal
@@ -38,6 +41,14 @@ class Searcher(Protocol):
     def so_far(self) -> Members: ...
 
 
+class Subject(NamedTuple):
+    """What the files and the result need to know of the problem."""
+
+    description: dict[str, Any]
+    benchmark: Benchmark | None = None
+    noisy: bool = False
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C has stopped a run, and its files are saved."""
 
@@ -51,10 +62,11 @@ class Recorder:
 
     folder: Path | None
     settings: Settings
-    description: dict[str, Any]
-    benchmark: Benchmark | None
+    subject: Subject
     searcher: Searcher
     journal: Journal
+    archive: Archive | None
+    """The front of all evaluations, if that is the result."""
     earlier_seconds: float
     _began: float = field(default_factory=time.monotonic)
 
@@ -63,16 +75,29 @@ class Recorder:
         """The run's short name."""
         return title(self.settings, self.searcher.selector_name)
 
+    def front(self) -> Points:
+        """Returns the minimised objectives of the front so far."""
+        members = self.archive.front()[0] if self.archive else self.searcher.so_far()
+        return front_of(members, self.searcher.goals)
+
     def save(
         self,
         status: str,
         reason: str = "",
-        found: Members | None = None,
+        *,
+        is_asking: bool = False,
         solutions: Mapping[int, Mapping[str, Any]] | None = None,
     ) -> Result:
-        """Brings the files up to date, and returns what they say. A foreign variator's variables are `solutions`."""
-        searcher = self.searcher
-        front, nearest = tabulate(found or searcher.so_far(), searcher.space, searcher.goals, solutions)
+        """Brings the files up to date, and returns what they say. A foreign variator's variables are `solutions`.
+
+        Only if it `is_asking` does it turn to the selector, which may be gone or in the middle of a round otherwise.
+        """
+        searcher, is_thinned = self.searcher, False
+        if self.archive:
+            members, is_thinned = self.archive.front()
+        else:
+            members = searcher.found() if is_asking else searcher.so_far()
+        front, nearest = tabulate(members, searcher.space, searcher.goals, solutions)
         if self.folder:
             try:
                 save_front(self.folder, front, nearest)
@@ -92,7 +117,8 @@ class Recorder:
             nearest=nearest,
             goals=searcher.goals,
             title=self.title,
-            benchmark=self.benchmark,
+            benchmark=self.subject.benchmark,
+            is_thinned=is_thinned,
         )
 
     def write_record(self, folder: Path, status: str, reason: str = "") -> None:
@@ -108,7 +134,8 @@ class Recorder:
             "process": os.getpid(),
             "settings": asdict(self.settings),
             "versions": versions(),
-            "problem": self.description,
+            "noisy": self.subject.noisy,
+            "problem": self.subject.description,
         }
         write_record(folder, record)
 
@@ -119,11 +146,10 @@ class Recorder:
 @contextmanager
 def recording(
     job: Job,
-    description: dict[str, Any],
+    subject: Subject,
     searcher: Searcher,
-    opening: Iterable[Record],
+    opening: Sequence[Record],
     past: Past | None = None,
-    benchmark: Benchmark | None = None,
 ) -> Iterator[Recorder]:
     """Opens the folder and the journal, and writes the opening records. An error or Ctrl-C leaves the files saved.
 
@@ -131,7 +157,13 @@ def recording(
     """
     folder = Path(job.out) if job.out else None
     journal = Journal(past.history.now.evaluations, past.history.now.failures) if past else Journal()
-    recorder = Recorder(folder, job.settings, description, benchmark, searcher, journal, past.seconds if past else 0.0)
+    archive = None
+    if job.settings.front == "all":
+        archive = new_archive(searcher.space, searcher.goals, noisy=subject.noisy)
+        for evaluated in chain(past.history.evaluations() if past else (), records.evaluations(opening)):
+            archive.add(evaluated)
+        journal.subscribe(archive.add)
+    recorder = Recorder(folder, job.settings, subject, searcher, journal, archive, past.seconds if past else 0.0)
     with ExitStack() as stack:
         if folder:
             if not past:
@@ -139,7 +171,7 @@ def recording(
             recorder.write_record(folder, "running")
             journal.open(folder / JOURNAL)
             if not (past and past.history.length):
-                opening = [records.head(description), *opening]
+                opening = [records.head(subject.description), *opening]
         try:
             with closing(journal):
                 for record in opening:

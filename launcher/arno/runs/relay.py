@@ -14,7 +14,7 @@ from arno.results.result import Result
 from arno.runs.monitor import Monitor
 from arno.runs.pairing import selector_link
 from arno.runs.progress import Progress
-from arno.runs.recorder import Searcher, recording
+from arno.runs.recorder import Searcher, Subject, recording
 from arno.runs.selector_process import SelectorProcess
 from arno.settings.defaults import default_selector, resolve
 from arno.settings.settings import Job
@@ -93,7 +93,7 @@ class Relay(Responder):
         self.goals = Goals(objectives, {"violation": "<= 0"})
         description = {"variables": {}, "objectives": objectives, "constraints": self.goals.constraints, "evaluate": {}}
         job, opening = replace(self._job, settings=self.settings), [records.start(replayable=False)]
-        self.recorder = self._stack.enter_context(recording(job, description, self, opening))
+        self.recorder = self._stack.enter_context(recording(job, Subject(description), self, opening))
         self._monitor = Monitor(self.recorder, self._progress, self._on_round)
         return {"selector": welcome["selector"], "offspring": welcome["offspring"]}
 
@@ -159,7 +159,7 @@ def run_foreign(
             reason = str(stop)
         if not relay.link:
             raise ArnoError("the variator said bye before hello")
-        result = relay.recorder.save("finished", reason, relay.found(), relay.solutions)
+        result = relay.recorder.save("finished", reason, is_asking=True, solutions=relay.solutions)
         relay.link.ask({"type": "bye"})
         return result
 

@@ -74,9 +74,8 @@ def _run_own(
             budget = settings.evaluations or 0
             driver = Driver(search, evaluator, recorder.journal, budget=budget, asynchronous=settings.asynchronous)
             reason = driver.run(waiting, Monitor(recorder, progress, on_round).observe)
-        found = search.found()
-        result = recorder.save("finished", reason, found)
-        search.link.ask({"type": "bye", **(_solutions(found, problem) if settings.connect else {})})
+        result = recorder.save("finished", reason, is_asking=True)
+        search.link.ask({"type": "bye", **(_solutions(search.found(), problem) if settings.connect else {})})
         return result
 
 

@@ -3,12 +3,11 @@
 from contextlib import suppress
 from pathlib import Path
 
-from arno.results.designs import save_front, tabulate
-from arno.results.folder import JOURNAL, locked
+from arno.results.designs import save_front
+from arno.results.folder import locked
 from arno.results.record import read_record, write_record
+from arno.results.stored import StoredRun
 from arno_protocol.errors import ArnoError
-from arno_variators.journal.history import History
-from arno_variators.problem.problem import read_description
 
 
 def salvage(folder: Path, reason: str, process: int) -> bool:
@@ -17,9 +16,9 @@ def salvage(folder: Path, reason: str, process: int) -> bool:
         if read_record(folder).get("process") != process:
             return False
         with locked(folder):
-            record, state = read_record(folder), History(folder / JOURNAL).now
-            space, goals = read_description(record["problem"])
-            save_front(folder, *tabulate(state.candidates(space, goals), space, goals))
+            run = StoredRun(folder)
+            record, state = run.record, run.history.now
+            save_front(folder, *run.front())
             counts = {
                 "evaluations": state.evaluations,
                 "failures": state.failures.total(),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from arno.results.folder import check_unused
 from arno.runs.origins import Initial, fresh
 from arno.runs.pairing import selector_link
-from arno.runs.recorder import Recorder, recording
+from arno.runs.recorder import Recorder, Subject, recording
 from arno.runs.resume import reopened, resumed
 from arno.runs.selector_process import SelectorProcess
 from arno.settings.defaults import resolve
@@ -82,5 +82,6 @@ def start(
             origin = fresh(problem, settings, initial, deepcopy(past.history.now) if past else Snapshot(), searching)
         search, waiting, opening = stack.enter_context(origin)
         job = replace(job, settings=replace(settings, offspring=search.offspring))
-        recorder = stack.enter_context(recording(job, describe(problem), search, opening, past, problem.benchmark))
+        subject = Subject(describe(problem), problem.benchmark, noisy=problem.noisy and not problem.benchmark)
+        recorder = stack.enter_context(recording(job, subject, search, opening, past))
         yield Started(search, waiting, list(past.history.now.pending) if past else [], recorder)

@@ -5,7 +5,6 @@ import time
 
 import numpy as np
 
-from arno.results.designs import front_of
 from arno.runs.recorder import Recorder
 from arno_assessment.volume import quick_hypervolume, reference_behind
 from arno_protocol.arrays import Points
@@ -18,15 +17,15 @@ class Stopping:
     """Only what is done from now on counts, not what came before a resume."""
 
     def __init__(self, recorder: Recorder) -> None:
-        settings, self._searcher = recorder.settings, recorder.searcher
+        settings, self._recorder = recorder.settings, recorder
         self._deadline = time.monotonic() + (settings.time_limit or math.inf)
         self._stall = _Stall(settings.stall) if settings.stall else None
 
     def reason(self, after_round: bool) -> str | None:
         """Returns why the run should stop, if it should."""
-        searcher, stall = self._searcher, self._stall
+        searcher, stall = self._recorder.searcher, self._stall
         if after_round and stall and stall.is_due(searcher.evaluations):
-            stall.look(front_of(searcher.so_far(), searcher.goals), searcher.evaluations)
+            stall.look(self._recorder.front(), searcher.evaluations)
         if time.monotonic() > self._deadline:
             return "the time limit is reached"
         return stall.reason if stall else None

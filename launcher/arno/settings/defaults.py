@@ -4,7 +4,9 @@ import secrets
 from dataclasses import replace
 
 from arno.settings.algorithms import find_algorithm
+from arno.settings.problem_names import is_problem_file
 from arno.settings.settings import Settings
+from arno_protocol.support.options import split_spec
 from arno_selectors import SELECTORS
 from arno_variators import VARIATORS
 from arno_variators.problem.problem import Problem
@@ -32,9 +34,17 @@ def resolve(settings: Settings, problem: Problem | None) -> Settings:
         variator=variator,
         population=population,
         offspring=offspring,
+        front=settings.front or default_front(replace(settings, selector=selector)),
         evaluations=settings.evaluations or DEFAULT_EVALUATIONS,
         seed=secrets.randbelow(2**31) if settings.seed is None else settings.seed,
     )
+
+
+def default_front(settings: Settings) -> str:
+    """Papers measure the selector's result, and whoever gives an epsilon asks for it. All others want the best."""
+    is_built_in = settings.problem and not is_problem_file(settings.problem)
+    has_epsilon = "epsilon" in split_spec(settings.selector or "")[1]
+    return "selector" if is_built_in or has_epsilon or settings.has_foreign_variator else "all"
 
 
 def default_selector(objectives: int, *, has_units: bool) -> str:

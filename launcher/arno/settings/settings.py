@@ -8,6 +8,7 @@ from arno_protocol.errors import InputError, quote, unknown
 from arno_protocol.limits import MAX_POPULATION
 
 TRANSPORTS = ("zmq", "inline")
+FRONTS = ("all", "selector")
 
 _RANGES = {
     "population": (1, MAX_POPULATION),
@@ -52,6 +53,7 @@ class Settings:
     keys: str | None = None
     directory: str | None = None
     """Where the commands run."""
+    front: str | None = None
 
     def __post_init__(self) -> None:
         for name, (low, high) in _RANGES.items():
@@ -71,6 +73,12 @@ class Settings:
                 raise InputError(f"{name.replace('_', ' ')} must be text that is not empty, not {quote(value)}")
         if self.transport not in TRANSPORTS:
             raise InputError(unknown("transport", self.transport, TRANSPORTS))
+        if self.front not in (None, *FRONTS):
+            raise InputError(unknown("front", self.front, FRONTS))
+        if self.front == "all" and self.has_foreign_variator:
+            raise InputError(
+                "the front of all evaluations needs their variables, which another program keeps to itself"
+            )
         for first, second in _EXCLUSIVE:
             if getattr(self, first) and getattr(self, second):
                 raise InputError(f"{flag(first)} and {flag(second)} do not go together")

@@ -1,11 +1,12 @@
 """The records of a journal. docs/files.md describes them for other readers."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from arno_protocol.arrays import Points
+from arno_protocol.arrays import Indices, Points
 
 FORMAT = 2
 
@@ -28,6 +29,16 @@ class Members(NamedTuple):
     ids: list[int]
     x: Points
     values: Points
+
+    def take(self, rows: Indices) -> "Members":
+        """Returns some of them."""
+        return Members([self.ids[row] for row in rows.tolist()], self.x[rows], self.values[rows])
+
+    @classmethod
+    def joined(cls, groups: Sequence["Members"]) -> "Members":
+        """Returns several groups as one."""
+        ids, x, values = zip(*groups, strict=True)
+        return cls(list(chain.from_iterable(ids)), np.concatenate(x), np.concatenate(values))
 
 
 class Evaluated(NamedTuple):

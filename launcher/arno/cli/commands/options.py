@@ -86,6 +86,11 @@ working = together(
     ),
     dask,
     click.option("--retries", type=int, help="Further tries of a failed evaluation.  [default: the problem file's]"),
+    click.option(
+        "--front",
+        metavar="all|selector",
+        help="The best of all evaluations, or the selector's result.  [default: all; on a built-in problem, selector]",
+    ),
     click.option("--plot", metavar="FILE", help="Save a picture of the front: .png, .svg or .pdf."),
     quiet,
 )

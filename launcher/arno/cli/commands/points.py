@@ -24,14 +24,18 @@ def evaluate(problem: str | None, file: Path | None, workers: int | None) -> int
 @click.command()
 @click.argument("folder", metavar="DIR", type=options.PATH)
 @click.option("--out", type=options.PATH, metavar="FILE", help="Write to this file.  [default: standard output]")
-def export(folder: Path, out: Path | None) -> None:
+@click.option("--front", is_flag=True, help="Only the front of all of a run's evaluations, never thinned.")
+def export(folder: Path, out: Path | None, front: bool) -> None:
     """Print as CSV all evaluations of a run, or all fronts of a study."""
     from arno.formats.tables import write_rows, write_table
-    from arno.results.export import journal_table
+    from arno.results.export import front_table, journal_table
     from arno.studies.plan import PLAN, Plan
     from arno.studies.results import Results
 
-    columns, rows = Results(Plan.load(folder), folder).points() if (folder / PLAN).exists() else journal_table(folder)
+    if (folder / PLAN).exists():
+        columns, rows = Results(Plan.load(folder), folder).points()
+    else:
+        columns, rows = front_table(folder) if front else journal_table(folder)
     if out:
         write_table(out, columns, rows)
     else:
