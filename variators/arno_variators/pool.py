@@ -36,6 +36,10 @@ class Pool:
         """Returns the candidates in the unit cube."""
         return self.unit.take(self.rows(ids), axis=0)
 
+    def under_way(self) -> list[int]:
+        """Returns the ids that the selector has yet to judge."""
+        return sorted(self._rows.keys() - self.members)
+
     def add(self, ids: Sequence[int], unit: Points, x: Points) -> None:
         """Stores new candidates."""
         if len(ids) > len(self._free):

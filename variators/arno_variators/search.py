@@ -1,7 +1,6 @@
 """The variator's side of the conversation: candidates out, values in, and a round with the selector between."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain
 
 import numpy as np
 
@@ -35,7 +34,7 @@ class Search:
         earlier: Iterable[Evaluated] = (),
     ) -> None:
         """`earlier` holds what was evaluated before `start`."""
-        self.link, self._population = link, population
+        self.link = link
         self.space, self.goals = space, goals = problem.space, problem.goals
         hello = Hello(
             len(goals.objectives),
@@ -53,7 +52,8 @@ class Search:
         self.exhausted = False
         """Whether the space has no new point left."""
         self.pool = Pool(len(space), len(goals.names))
-        self._breeder = variator.start(space, len(goals.objectives))
+        self._breeder = variator.start_on(problem)
+        self._first_count = self._breeder.first_count(population, self.offspring)
         self._penalizes = variator.gaussian and space.bounded
         self._rng = np.random.default_rng([seed, start.next_id, 1])
         self._novelty = None if problem.noisy else Novelty(space)
@@ -71,8 +71,14 @@ class Search:
             self.pool.values[self.pool.rows([identity])] = values
         self._told += start.members
         self._pending = list(start.pending)
+        self._avoid(x)
+        for evaluated in earlier:
+            self._avoid(evaluated.x)
+            self._breeder.take_note(evaluated)
+
+    def _avoid(self, x: Points) -> None:
         if self._novelty:
-            for row in chain(x, chain.from_iterable(evaluated.x for evaluated in earlier)):
+            for row in x:
                 self._novelty.add(row)
 
     @property
@@ -87,7 +93,8 @@ class Search:
             ids = range(self._next_id, self._next_id + self.offspring)
             unit = self._breeder.breed(Brood(ids, self._parents, pool.points(self._parents), rng, space, pool))
         else:
-            unit = rng.random((max(self._population - len(pool), 1 if self._round else 0), len(space)))
+            count = max(self._first_count - len(pool), 1 if self._round else 0)
+            unit = self._breeder.first_points(count, space, rng)
             ids = range(self._next_id, self._next_id + len(unit))
         self._next_id, x = ids.stop, space.decode(unit)
         if self._novelty and (count := self._novelty.renew(unit, x, rng)) < len(ids):
@@ -103,6 +110,7 @@ class Search:
     def tell(self, ids: Sequence[int], values: Points | None) -> None:
         """Takes the candidates' values, or None if their evaluation failed."""
         self.evaluations += len(ids)
+        self._breeder.take_note(Evaluated(ids, self.x(ids), values))
         if values is None:
             self.pool.forget(ids)
             self._failed += ids

@@ -7,8 +7,10 @@ from numpy.random import Generator
 
 from arno_protocol.arrays import Points
 from arno_protocol.requests import Mating
+from arno_variators.journal.records import Evaluated
 from arno_variators.pool import Pool
 from arno_variators.problem.goals import Goals
+from arno_variators.problem.problem import Problem
 from arno_variators.problem.space import Space
 
 
@@ -42,12 +44,23 @@ class Breeder:
         """Returns how many parents this many offspring need."""
         return offspring
 
+    def first_count(self, population: int, offspring: int) -> int:
+        """Returns how many points a run starts with, those of the user included."""
+        return population
+
+    def first_points(self, count: int, space: Space, rng: Generator) -> Points:
+        """Returns points of the unit cube, while the selector holds no parents."""
+        return rng.random((count, len(space)))
+
     def breed(self, brood: Brood) -> Points:
         """Returns the offspring, in the unit cube."""
         raise NotImplementedError
 
+    def take_note(self, evaluated: Evaluated) -> None:
+        """Sees each evaluation as it comes back, also the failed ones and those from before the start."""
+
     def learn(self, outcome: Round) -> None:
-        """Takes note of a round."""
+        """Sees what the selector made of a round."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,3 +83,7 @@ class Variator(Breeder):
     def start(self, space: Space, objectives: int) -> Breeder:
         """Returns the state of one run."""
         return self
+
+    def start_on(self, problem: Problem) -> Breeder:
+        """As `start`, for an operator that needs to know more of the problem."""
+        return self.start(problem.space, len(problem.goals.objectives))
