@@ -22,6 +22,7 @@ class Algorithm:
 
 
 _IGEL = "Igel, Suttorp and Hansen 2007"
+_MEHNEN = "Mehnen et al. 2007"
 
 ALGORITHMS = {
     "nsga2": Algorithm("Deb et al. 2002", "nsga2", "sbx"),
@@ -44,8 +45,13 @@ ALGORITHMS = {
         _IGEL, "sms-emoa:boundary=keep", "cma:success=parent,update=cholesky", generational=True
     ),
     "paes": Algorithm("Rostami and Shenfield 2012", "paes", "mutation:rate=0.1"),
-    "cma-paes": Algorithm("Rostami and Shenfield 2012", "paes:recombine=100", "cmaes", offspring=400),
-    "icspea": Algorithm("Mehnen et al. 2007", "spea2:k=10,recombine=5", "cmaes", population=60, offspring=50),
+    "cma-paes": Algorithm(
+        "Rostami and Shenfield 2012", "paes:recombine=100", "cmaes:origin=point,sigma=1", offspring=400
+    ),
+    "icspea": Algorithm(_MEHNEN, "spea2:k=10,recombine=5", "cmaes:origin=point", population=60, offspring=50),
+    "icspea-elitist": Algorithm(
+        _MEHNEN, "spea2:k=10,recombine=5,elitist=true", "cmaes:origin=point", population=60, offspring=50
+    ),
     "twf-mo-cma-es": Algorithm("Castro et al. 2016", "twf", "cmaes"),
 }
 

@@ -19,6 +19,7 @@ class Spea2(Selector):
 
     k: int | None = option(None, "the neighbour that measures density; by default √candidates, 1 in PISA", low=1)
     recombine: int | None = option(None, "as in ICSPEA, give weights to this many of the best offspring", low=1)
+    elitist: bool = option(False, "with recombine: the archive competes with the offspring for the weights")
 
     def start(self, run: Run) -> Survival:
         return _Recombining(run, self) if self.recombine else super().start(run)
@@ -45,7 +46,7 @@ def raw_fitness(objectives: Points) -> Values:
 
 
 class _Recombining(Truncation):
-    """ICSPEA (Mehnen et al. 2007): SPEA2 keeps the archive, and the offspring are judged among themselves."""
+    """ICSPEA (Mehnen et al. 2007): SPEA2 keeps the archive, and the best offspring get the weights."""
 
     def __init__(self, run: Run, options: Spea2) -> None:
         super().__init__(run, options.order)
@@ -53,9 +54,10 @@ class _Recombining(Truncation):
 
     def select(self, objectives: Points, new: int) -> tuple[Indices, int]:
         order, kept = super().select(objectives, new)
-        offspring = objectives[-new:]
-        nearest = np.sqrt(np.sort(squared_distances(offspring), axis=1)[:, : self._options.k or math.isqrt(new)])
+        first = 0 if self._options.elitist else len(objectives) - new
+        rivals = objectives[first:]
+        nearest = np.sqrt(np.sort(squared_distances(rivals), axis=1)[:, : self._options.k or math.isqrt(len(rivals))])
         density = (1 / (nearest + 2.0 ** np.arange(1, nearest.shape[1] + 1).clip(max=1000))).sum(axis=1)  # Equation 13.
-        best = np.argsort(raw_fitness(offspring) + density)[: self._options.recombine] + len(objectives) - new
+        best = np.argsort(raw_fitness(rivals) + density)[: self._options.recombine] + first
         self.weights = weights_in_order(order, best, log_weights(len(best)))
         return order, kept

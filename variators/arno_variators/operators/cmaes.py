@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -17,6 +18,9 @@ class Cmaes(Variator):
 
     sigma: float = option(0.3, "the first step size, as a share of each variable's range", above=0, high=1000)
     active: bool = option(True, "also learn from the worse half of the offspring, unless the selector gives weights")
+    origin: Literal["population", "point"] = option(
+        "population", "the first mean: the best of a random population, or one random point"
+    )
 
     gaussian = True
 
@@ -33,12 +37,16 @@ class Cmaes(Variator):
 class _Distribution(Breeder):
     def __init__(self, options: Cmaes, n: int, bounded: bool) -> None:
         self._active, self._sigma, self._bounded = options.active, options.sigma, bounded
+        self._starts_alone = options.origin == "point"
         self._mean: Values | None = None
         self._covariance: Points = np.eye(n)
         self._axes: Points = np.eye(n)
         self._lengths: Values = np.ones(n)
         self._path, self._sigma_path = np.zeros(n), np.zeros(n)
         self._generation, self._undecomposed, self._latest = 0, 0.0, range(0)
+
+    def first_count(self, population: int, offspring: int) -> int:
+        return 1 if self._starts_alone else population
 
     def parents(self, offspring: int) -> int:
         return 0
