@@ -150,8 +150,8 @@ class Search:
         return dropped
 
     def found(self) -> Members:
-        """Returns the selector's result, and what it has yet to see."""
-        return self._candidates(self.link.ask({"type": "result"})["ids"] + self._told)
+        """Returns the selector's result, and what it has yet to see, unless the operator has a result of its own."""
+        return self._breeder.found() or self._candidates(self.link.ask({"type": "result"})["ids"] + self._told)
 
     def so_far(self) -> Members:
         """Returns all that was evaluated and not dropped. This needs no selector."""

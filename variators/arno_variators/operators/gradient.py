@@ -2,15 +2,18 @@
 
 from collections.abc import Generator
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.errors import InputError
 from arno_protocol.support.options import option
+from arno_variators.journal.records import Members
 from arno_variators.operators.sbx import Sbx
 from arno_variators.operators.variator import Breeder, Brood, Round, Variator
 from arno_variators.operators.volume_gradient import penalized_volume, volume_gradient
+from arno_variators.pool import Pool
 from arno_variators.problem.space import Space
 
 _PROBE = 1e-7
@@ -28,6 +31,9 @@ class Gradient(Variator):
     penalty: bool = option(True, "draw dominated points towards the front; without it they stay where they are")
     tau: float = option(0.8, "by what a step shrinks when it fails", above=0, high=0.99)
     s_min: float = option(0.01, "the least step of a line search, which starts at 1", above=0, high=0.99)
+    result: Literal["selector", "ascent"] = option(
+        "selector", "the selector's best of all probes and steps, or as in the thesis the ascent's own population"
+    )
 
     def start(self, space: Space, objectives: int) -> Breeder:
         if self.reference and len(self.reference) not in (1, objectives):
@@ -36,7 +42,7 @@ class Gradient(Variator):
         return _Relay(self, np.flatnonzero(space.levels == 0))
 
     def ascent(self, x: Points, y: Points, reference: Values, real: Indices) -> Ascent:
-        """Algorithm 3.9, with forward differences for the real variables. It ends where no step gains anything."""
+        """Algorithm 3.9, with forward differences for the real variables. It moves `x` until no step gains anything."""
         volume, gained = penalized_volume(y, reference, penalty=self.penalty), True
         while gained:
             slopes = volume_gradient(y, reference, penalty=self.penalty)
@@ -57,7 +63,7 @@ class Gradient(Variator):
                     lost = np.isnan(new_y).any(axis=1)
                     new_x[lost], new_y[lost] = x[lost], y[lost]
                     if (new_volume := penalized_volume(new_y, reference, penalty=self.penalty)) > volume:
-                        x, y, volume, gained = new_x, new_y, new_volume, True
+                        x[:], y, volume, gained = new_x, new_y, new_volume, True
                         break
                 else:
                     step *= self.tau
@@ -73,6 +79,9 @@ class _Relay(Breeder):
         self._batch: Points = np.empty((0, 0))
         self._handed_out = 0
         self._rows: dict[int, int] = {}
+        self._climbers: Points = np.empty((0, 0))
+        self._evaluated: dict[bytes, tuple[int, Values, Values]] = {}
+        """The id, the variables and the values of each climber and each point of the batch: the pool may drop them."""
 
     def parents(self, offspring: int) -> int:
         return self._sbx.parents(offspring)
@@ -96,16 +105,34 @@ class _Relay(Breeder):
         for identity, point, objectives in zip(ids, *_feasible_objectives(outcome, ids), strict=True):
             if np.array_equal(point, self._batch[row := self._rows.pop(identity)]):  # Else it was a repeat, and moved.
                 self._answers[row] = objectives
+                self._remember(identity, self._batch[row], outcome.pool)
         if 0 < len(self._batch) == self._handed_out and not self._rows:
             self._advance(self._answers)
 
+    def found(self) -> Members | None:
+        if self._options.result == "selector" or self._ascent is None:
+            return None
+        ids, x, values = zip(*self._of_climbers().values(), strict=True)
+        return Members(list(ids), np.array(x), np.array(values))
+
+    def _of_climbers(self) -> dict[bytes, tuple[int, Values, Values]]:
+        return {key: self._evaluated[key] for key in map(_key, self._climbers)}
+
+    def _remember(self, identity: int, point: Values, pool: Pool) -> None:
+        (row,) = pool.rows([identity])
+        self._evaluated[_key(point)] = identity, pool.x[row].copy(), pool.values[row].copy()
+
     def _start(self, outcome: Round) -> None:
         if self._evaluations >= self._options.switch:
-            x, y = _feasible_objectives(outcome, sorted(outcome.pool.members))
+            ids = sorted(outcome.pool.members)
+            x, y = _feasible_objectives(outcome, ids)
             if (feasible := ~np.isnan(y).any(axis=1)).any():
                 given = self._options.reference
                 reference = np.resize(given, y.shape[1]) if given else y[feasible].max(axis=0) + 1
-                self._ascent, self._answers = self._options.ascent(x[feasible], y[feasible], reference, self._real), y
+                for identity, point in zip(ids, x, strict=True):
+                    self._remember(identity, point, outcome.pool)
+                self._climbers, self._answers = x[feasible], y
+                self._ascent = self._options.ascent(self._climbers, y[feasible], reference, self._real)
                 self._advance(None)
 
     def _advance(self, answers: Points | None) -> None:
@@ -116,8 +143,12 @@ class _Relay(Breeder):
                 batch = self._ascent.send(self._answers[:0])
         except StopIteration:
             batch = self._batch[:0]
-        self._batch, self._handed_out = batch, 0
+        self._batch, self._handed_out, self._evaluated = batch, 0, self._of_climbers()
         self._answers = np.full((len(batch), self._answers.shape[1]), np.nan)
+
+
+def _key(point: Values) -> bytes:
+    return (point + 0.0).tobytes()  # The sum turns -0.0 into 0.0.
 
 
 def _feasible_objectives(outcome: Round, ids: list[int]) -> tuple[Points, Points]:

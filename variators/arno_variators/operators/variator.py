@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from arno_protocol.arrays import Points
 from arno_protocol.requests import Mating
-from arno_variators.journal.records import Evaluated
+from arno_variators.journal.records import Evaluated, Members
 from arno_variators.pool import Pool
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.problem import Problem
@@ -61,6 +61,10 @@ class Breeder:
 
     def learn(self, outcome: Round) -> None:
         """Sees what the selector made of a round."""
+
+    def found(self) -> Members | None:
+        """Returns a population of its own, if that is to be the result instead of the selector's."""
+        return None
 
 
 @dataclass(frozen=True, kw_only=True)
