@@ -33,7 +33,7 @@ def encode(message: Message) -> bytes:
 def decode(frame: bytes) -> Message:
     """Returns the map that a frame holds."""
     try:
-        message = msgpack.unpackb(frame) if len(frame) <= _SMALL else _decode_large(frame)
+        message = msgpack.unpackb(frame, strict_map_key=False) if len(frame) <= _SMALL else _decode_large(frame)
     except msgpack.StackError:
         raise ProtocolError("limit", f"the message is nested deeper than {MAX_NESTING} levels") from None
     except (ValueError, TypeError, msgpack.UnpackException):
@@ -71,6 +71,7 @@ def _decode_large(frame: bytes) -> Any:
     try:
         return msgpack.unpackb(
             frame,
+            strict_map_key=False,
             list_hook=count,
             object_hook=count,
             ext_hook=extension,

@@ -1,0 +1,31 @@
+import json
+import shlex
+import sys
+
+import pytest
+
+from arno.runs.run import run
+from arno.settings.settings import Job, Settings
+from processes import rows, write
+
+VARIATOR = """
+    import os, sys, msgpack, zmq
+
+    link = zmq.Context().socket(zmq.REQ)
+    link.connect(os.environ["ARNO_ENDPOINT"])
+    solution = {"id": 0, "load": {1: {2.5: "a"}, 7: [1]}}
+    for request in (
+        {"type": "hello", "protocol": 1, "objectives": 2, "population": 1},
+        {"type": "select", "round": 0, "ids": [0], "objectives": [[1, 2]], "parents": 0},
+        {"type": "bye", "solutions": [solution], "padding": "." * int(sys.argv[1])},
+    ):
+        link.send(msgpack.packb(request))
+        link.recv()
+"""
+
+
+@pytest.mark.parametrize("padding", [0, 10**5])
+def test_a_map_with_numbers_as_keys_is_written_as_json(padding):
+    command = shlex.join([sys.executable, str(write("variator.py", VARIATOR)), str(padding)])
+    run(Job(Settings(variator_command=command, transport="inline"), out="run", quiet=True))
+    assert json.loads(rows("run/front.csv")[0]["load"]) == {"1": {"2.5": "a"}, "7": [1]}
