@@ -16,6 +16,10 @@ class InputError(ArnoError, ValueError):
     exit_status = 2
 
 
+class Stopped(ArnoError):
+    """A run ends before its budget is spent, and counts as finished with what it has."""
+
+
 class ProtocolError(ArnoError):
     """A message breaks the rule of SPEC.md that `code` names."""
 

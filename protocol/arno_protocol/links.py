@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
-from arno_protocol.errors import ArnoError, InputError
+from arno_protocol.errors import ArnoError, InputError, Stopped
 from arno_protocol.wire import Message
 
 
@@ -23,6 +23,8 @@ class Link(ABC):
         if reply.get("type") == "error":
             if reply.get("code") == "unsupported":
                 raise InputError(str(reply.get("message")))
+            if reply.get("code") == "finished":
+                raise Stopped(str(reply.get("message")))
             raise ArnoError(f"the selector refused {request['type']}: {reply.get('message')}")
         return reply
 

@@ -26,6 +26,8 @@ class Run:
     rng: Generator
     ranked: bool
     """Whether anyone reads the order among the survivors. If not, a rule may save that work."""
+    watch: Callable[[], None] = lambda: None
+    """A selector that waits for another program calls this meanwhile. It raises if the wait must end."""
 
     def per_objective(self, name: str, values: tuple[float, ...]) -> Values:
         """Returns an option that is one number, or one for each objective."""

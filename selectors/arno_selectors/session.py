@@ -1,5 +1,6 @@
 """The work that every selector needs: ids, constraints and mating around its survival rule."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -32,14 +33,14 @@ class _Infeasible(NamedTuple):
 class Session(Responder):
     """One run of one selector."""
 
-    def __init__(self, name: str, selector: Selector) -> None:
+    def __init__(self, name: str, selector: Selector, watch: Callable[[], None] = lambda: None) -> None:
         super().__init__()
-        self._name, self._selector = name, selector
+        self._name, self._selector, self._watch = name, selector, watch
 
     @classmethod
-    def from_spec(cls, spec: str) -> Self:
+    def from_spec(cls, spec: str, watch: Callable[[], None] = lambda: None) -> Self:
         """Returns a session of the selector that a spec describes."""
-        return cls(split_spec(spec)[0], SELECTORS.create(spec))
+        return cls(split_spec(spec)[0], SELECTORS.create(spec), watch)
 
     def __enter__(self) -> Self:
         return self
@@ -55,7 +56,8 @@ class Session(Responder):
         self._mating = self._wish or selector.published_mating
         self._sends_ranking = hello.ranking
         ranked = hello.ranking or self._mating in ("tournament", "best")
-        self._run = Run(hello.objectives, hello.population, offspring, np.random.default_rng(hello.seed), ranked)
+        rng = np.random.default_rng(hello.seed)
+        self._run = Run(hello.objectives, hello.population, offspring, rng, ranked, self._watch)
         with about(f"selector {self._name}"):
             if hello.population + offspring > selector.largest_pool:
                 raise InputError(f"population and offspring together may be at most {selector.largest_pool:,}")

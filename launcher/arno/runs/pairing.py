@@ -4,11 +4,13 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from arno.foreign.program import ForeignProgram, TimedLink
+from arno.foreign.program import ForeignProgram
+from arno.foreign.silence import Silence, TimedLink
 from arno.runs.selector_process import SelectorProcess
 from arno.settings.settings import Settings
 from arno_protocol.links import InlineLink, Link
 from arno_protocol.replies import CheckedLink
+from arno_protocol.support.options import split_spec
 from arno_protocol.transport.keys import Keys
 from arno_protocol.transport.sockets import connected
 
@@ -25,13 +27,31 @@ def selector_link(
             yield CheckedLink(stack.enter_context(connected(settings.connect, keys=keys)))
         elif settings.selector_command:
             program = stack.enter_context(ForeignProgram("selector", settings.selector_command, settings, note))
-            yield CheckedLink(TimedLink(stack.enter_context(connected(program.endpoint, program.watch)), program))
+            link = stack.enter_context(connected(program.endpoint, program.watch))
+            yield CheckedLink(TimedLink(link, program.silence))
             program.child.wait(2)
-        elif settings.transport == "inline":
-            from arno_selectors.session import Session
-
-            yield InlineLink(stack.enter_context(Session.from_spec(str(settings.selector))).answer)
+        elif split_spec(str(settings.selector))[0] == "pisa":
+            silence = Silence("PISA selector", settings, note)
+            yield TimedLink(stack.enter_context(_own(settings, started, silence.watch)), silence)
         else:
-            process = stack.enter_context(started or SelectorProcess())
-            process.become(str(settings.selector))
-            yield stack.enter_context(connected(process.endpoint, process.watch, partner=process.id))
+            yield stack.enter_context(_own(settings, started, lambda: None))
+
+
+@contextmanager
+def _own(settings: Settings, started: SelectorProcess | None, watch: Callable[[], None]) -> Iterator[Link]:
+    """`watch` is called while the selector waits for another program."""
+    if settings.transport == "inline":
+        from arno_selectors.session import Session
+
+        with Session.from_spec(str(settings.selector), watch) as session:
+            yield InlineLink(session.answer)
+        return
+
+    def watch_both() -> None:
+        process.watch()
+        watch()
+
+    with started or SelectorProcess() as process:
+        process.become(str(settings.selector))
+        with connected(process.endpoint, watch_both, partner=process.id) as link:
+            yield link

@@ -18,7 +18,7 @@ from arno.runs.recorder import Searcher, Subject, recording
 from arno.runs.selector_process import SelectorProcess
 from arno.settings.defaults import default_selector, resolve
 from arno.settings.settings import Job
-from arno_protocol.errors import ArnoError, InputError, ProtocolError
+from arno_protocol.errors import ArnoError, InputError, ProtocolError, Stopped
 from arno_protocol.links import Link
 from arno_protocol.replies import REPLY_RULES
 from arno_protocol.requests import Hello, Responder, Select
@@ -31,8 +31,8 @@ from arno_variators.problem.goals import Goals
 from arno_variators.problem.space import Space
 
 
-class _Stop(Exception):
-    """The run ends before the variator has said bye."""
+class _Stop(Stopped):
+    """The run ends between two rounds, so the selector can still be asked for its result."""
 
 
 class Relay(Responder):
@@ -60,7 +60,7 @@ class Relay(Responder):
         self._stop: str | None = None
 
     def answer(self, request: Message) -> Message:
-        if self._stop:
+        if self._stop and request.get("type") != "bye":
             raise _Stop(self._stop)
         self.refusal = ""
         reply = super().answer(request)
@@ -151,16 +151,19 @@ def run_foreign(
         relay = Relay(replace(job, settings=settings), stack, progress, selector, on_round)
         try:
             if module:
-                module.run(relay.answer, relay.watch)
+                module.run(relay.answer, relay.watch, progress.note)
             else:
                 _serve_program(relay, progress.note)
-            reason = "the variator has said bye"
-        except _Stop as stop:
-            reason = str(stop)
+            reason, is_asking = "the variator has said bye", True
+        except Stopped as stop:
+            if not relay.link:
+                raise
+            reason, is_asking = str(stop), isinstance(stop, _Stop)
         if not relay.link:
             raise ArnoError("the variator said bye before hello")
-        result = relay.recorder.save("finished", reason, is_asking=True, solutions=relay.solutions)
-        relay.link.ask({"type": "bye"})
+        result = relay.recorder.save("finished", reason, is_asking=is_asking, solutions=relay.solutions)
+        if is_asking:
+            relay.link.ask({"type": "bye"})
         return result
 
 
@@ -178,10 +181,10 @@ def _serve_program(relay: Relay, note: Callable[[str], None]) -> None:
                 raise
 
         def heard() -> None:
-            program.heard()
-            program.expect()
+            program.silence.heard()
+            program.silence.expect()
 
         relay.on_request = heard
-        program.expect()
+        program.silence.expect()
         serve(socket, relay, watch)
         program.child.wait(10)  # It may have files of its own to write.

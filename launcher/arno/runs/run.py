@@ -14,6 +14,7 @@ from arno.runs.recorder import Interrupted, Searcher
 from arno.runs.selector_process import SelectorProcess
 from arno.runs.start import prepare, start
 from arno.settings.settings import Job, Settings
+from arno_protocol.errors import Stopped
 from arno_protocol.wire import MAX_BYTES, Message
 from arno_variators.driver import Driver
 from arno_variators.evaluation.workers import start_workers
@@ -73,7 +74,10 @@ def _run_own(
         with closing(workers.evaluator(recorder.journal)) as evaluator:
             budget = settings.evaluations or 0
             driver = Driver(search, evaluator, recorder.journal, budget=budget, asynchronous=settings.asynchronous)
-            reason = driver.run(waiting, Monitor(recorder, progress, on_round).observe)
+            try:
+                reason = driver.run(waiting, Monitor(recorder, progress, on_round).observe)
+            except Stopped as stop:  # The selector answers no more.
+                return recorder.save("finished", str(stop))
         result = recorder.save("finished", reason, is_asking=True)
         search.link.ask({"type": "bye", **(_solutions(search.found(), problem) if settings.connect else {})})
         return result

@@ -14,6 +14,8 @@ from arno_protocol.limits import MAX_OBJECTIVES, MAX_POPULATION
 
 _LARGEST_FILE = 2**28
 _PATIENCE_SECONDS = 5.0
+_WIDTH = 15
+"""The longest number that every module reads whole: epsmoea scans with %15lE."""
 
 
 class State(IntEnum):
@@ -52,11 +54,18 @@ def _tokens(path: Path) -> list[str]:
     return []
 
 
+def _narrow(number: float) -> str:
+    """Returns a number with as many digits as fit. That is at least 9, where PISA's own variators write 7."""
+    spellings = (f"{number:.{digits}g}" for digits in range(_WIDTH, 0, -1))
+    return next(text for text in spellings if len(text) <= _WIDTH)
+
+
 class Files:
     """The files under one base name. Others rewrite them in place, so a read may find any part of one."""
 
-    def __init__(self, base: Path | str, poll: float) -> None:
-        self._base, self.poll = str(base), poll
+    def __init__(self, base: Path | str, poll: float, watch: Callable[[], None] = lambda: None) -> None:
+        """`watch` is called during every wait, and may raise."""
+        self._base, self._poll, self._watch = str(base), poll, watch
 
     def path(self, name: str) -> Path:
         """Returns the path of cfg, ini, var, sel, arc or sta."""
@@ -83,11 +92,11 @@ class Files:
         """Hands over. The data files must be complete by now."""
         self.write("sta", str(int(state)))
 
-    def wait(self, states: Collection[State], watch: Callable[[], None] = lambda: None) -> State:
+    def wait(self, states: Collection[State]) -> State:
         """Returns the first of these states that comes."""
         while (state := self.state()) is None or state not in states:
-            watch()
-            time.sleep(self.poll)
+            self._watch()
+            time.sleep(self._poll)
         return state
 
     def clear(self, *names: str) -> None:
@@ -101,7 +110,8 @@ class Files:
             self._pause(state)
 
     def _pause(self, state: State) -> None:
-        time.sleep(self.poll)
+        self._watch()
+        time.sleep(self._poll)
         if self.state() not in (state, None):
             raise Superseded
 
@@ -142,8 +152,8 @@ class Files:
             raise ArnoError(f"{self.path(name)}: {str(error)[:100]}") from None
 
     def write_individuals(self, name: str, ids: Sequence[int], objectives: Iterable[Sequence[float]]) -> None:
-        """Writes ini or var, with every digit."""
-        lines = [" ".join(map(repr, (identity, *row))) for identity, row in zip(ids, objectives, strict=True)]
+        """Writes ini or var."""
+        lines = [" ".join((str(identity), *map(_narrow, row))) for identity, row in zip(ids, objectives, strict=True)]
         self.write(name, "\n".join([str(sum(line.count(" ") + 1 for line in lines)), *lines, "END"]))
 
     def write_ids(self, name: str, ids: Sequence[int]) -> None:
@@ -196,5 +206,5 @@ class Parameters:
         """Writes the file elsewhere, with other values for those of these keys that it has."""
         text = self._text
         for key, value in changes.items():
-            text = re.sub(rf"(?<!\S)({key}\s+)\S+", rf"\g<1>{value}", text, count=1)
+            text = re.sub(rf"(?i)(?<!\S)({re.escape(key)}\s+)\S+", rf"\g<1>{value}", text, count=1)
         path.write_text(text, encoding="utf-8", newline="")

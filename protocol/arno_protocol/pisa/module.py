@@ -1,14 +1,17 @@
 """An original PISA module as a child process."""
 
+import os
 import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import ClassVar
 
 from arno_protocol.errors import ArnoError, InputError
-from arno_protocol.pisa.files import Config, Files, Parameters
+from arno_protocol.pisa.files import Config, Files, Parameters, State
+from arno_protocol.pisa.quirks import Quirks, quirks_of
 from arno_protocol.support.children import Child, janitor
 from arno_protocol.support.options import option
 
@@ -22,14 +25,6 @@ class Running:
     child: Child
     files: Files
     folder: Path
-    name: str
-
-    def watch(self) -> None:
-        """Raises if the module has ended: PISA itself would wait for ever."""
-        if fate := self.child.fate():
-            for log in self.folder.glob("*error.log"):
-                self.child.log.write(log.read_bytes()[-2000:])
-            raise ArnoError(f"the PISA module {self.name} {fate}{self.child.last_words()}")
 
 
 @dataclass(frozen=True)
@@ -38,6 +33,9 @@ class Module:
 
     program: str | None = option(None, "the module's executable")
     parameters: str | None = option(None, "its parameter file; the seed in it is replaced by the run's")
+
+    last_state: ClassVar[State]
+    """What it writes when it ends as it should."""
 
     def __post_init__(self) -> None:
         if not (self.program and self.parameters):
@@ -49,20 +47,58 @@ class Module:
         object.__setattr__(self, "program", str(Path(found).absolute()))
         object.__setattr__(self, "parameters", str(Path(self.parameters).resolve()))
 
+    @property
+    def title(self) -> str:
+        """What messages call it."""
+        return f"PISA module {Path(str(self.program)).name}"
+
+    @property
+    def quirks(self) -> Quirks:
+        """What it needs that others do not."""
+        return quirks_of(Path(str(self.program)), Path(str(self.parameters)))
+
     @contextmanager
-    def running(self, config: Config, **changes: object) -> Iterator[Running]:
-        """Starts the module with some parameters changed. Its paths are short and have no blanks, as it needs."""
-        program, parameters = Path(str(self.program)), Path(str(self.parameters))
-        with tempfile.TemporaryDirectory(prefix="arno-", ignore_cleanup_errors=True) as name:
-            folder = Path(name)
+    def running(self, config: Config, watch: Callable[[], None], **changes: object) -> Iterator[Running]:
+        """Starts the module with some parameters changed. Its paths are short and have no blanks, as it needs.
+
+        Any wait for its files calls `watch`, and raises if the module has died: PISA itself would wait for ever.
+        """
+
+        def watch_module() -> None:
+            watch()
+            if (fate := child.fate()) and files.state() != self.last_state:
+                for log in folder.glob("*error.log"):
+                    child.log.write(log.read_bytes()[-2000:])
+                raise ArnoError(f"the {self.title} {fate}{child.last_words()}")
+
+        with ExitStack() as stack:
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="arno-", ignore_cleanup_errors=True)))
             janitor.note(folder, keep=True)
-            try:
-                Parameters(parameters).write_copy(folder / "parameters.txt", **changes)
-                for weights in parameters.parent.glob("*.des"):  # MSOPS looks for them in its working folder.
-                    shutil.copy(weights, folder)
-                files = Files(folder / "PISA_", poll=0.001)
-                files.write_config(config)
-                with Child([str(program), "parameters.txt", "PISA_", _SHORTEST_POLL], folder=folder) as child:
-                    yield Running(child, files, folder, program.name)
-            finally:
-                janitor.note(folder, keep=False)
+            stack.callback(janitor.note, folder, keep=False)
+            _copy_inputs(Parameters(Path(str(self.parameters))), folder, changes)
+            files = Files(folder / "PISA_", poll=0.001, watch=watch_module)
+            files.write_config(config)
+            command = [str(self.program), "parameters.txt", "PISA_", _SHORTEST_POLL]
+            child = stack.enter_context(Child(command, folder=folder))
+            yield Running(child, files, folder)
+
+
+def _copy_inputs(parameters: Parameters, folder: Path, changes: dict[str, object]) -> None:
+    """Brings the parameter file into the module's working folder, with the files that it names and MSOPS's weights."""
+    named = {}
+    for key, values in parameters.values.items():
+        if values and key not in changes and os.path.isfile(source := parameters.path.parent / values[0]):  # noqa: PTH113
+            named[key] = Path(shutil.copy(source, folder)).name
+    for weights in _weight_files(parameters):
+        shutil.copy(weights, folder)
+    parameters.write_copy(folder / "parameters.txt", **named, **changes)
+
+
+def _weight_files(parameters: Parameters) -> list[Path]:
+    """Those beside the parameter file, or else the smallest shipped set that has enough targets."""
+    home = parameters.path.parent
+    if (beside := list(home.glob("*.des"))) or "targets" not in parameters.values:
+        return beside
+    shipped = {int(path.name): path for path in home.glob("msops_weights/*") if path.name.isdecimal()}
+    enough = [size for size in shipped if size >= parameters.integer("targets")]
+    return list(shipped[min(enough)].glob("*.des")) if enough else []

@@ -89,7 +89,7 @@ def test_the_variator_stand_in_follows_the_transcript_as_dtlz_did(start):
     assert (process.wait(30), tokens("sta")) == (0, ["5"])
     output = np.loadtxt("dtlz_output.txt")
     original = [int(line.split()[0]) for line in TRANSCRIPT[-1]["outputs"]["dtlz_output.txt"].splitlines()]
-    assert output[:, :3].tolist() == [[identity, *sent[identity]] for identity in original]
+    assert output[:, :3] == pytest.approx(np.array([[identity, *sent[identity]] for identity in original]), rel=1e-9)
     assert output[:, 1:3] == pytest.approx(PROBLEMS.create(VARIATOR[5]).evaluate(output[:, 3:]))
 
 

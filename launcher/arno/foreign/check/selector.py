@@ -8,7 +8,8 @@ from typing import Any, get_args
 import numpy as np
 
 from arno.foreign.check.verdict import Verdict
-from arno.foreign.program import ForeignProgram, TimedLink
+from arno.foreign.program import ForeignProgram
+from arno.foreign.silence import TimedLink
 from arno.settings.settings import Settings
 from arno_protocol.errors import ArnoError, ProtocolError, quote
 from arno_protocol.replies import CheckedLink
@@ -41,7 +42,7 @@ class _Conversation:
 
     def __init__(self, program: ForeignProgram, socket: SocketLink, verdict: Verdict) -> None:
         self.program, self.socket, self.verdict = program, socket, verdict
-        self.link = CheckedLink(TimedLink(socket, program))
+        self.link = CheckedLink(TimedLink(socket, program.silence))
         self.rule = "accepts"
         """The rule that a refusal of a right request would break."""
         self._round, self._rng = 0, np.random.default_rng(0)
@@ -62,7 +63,7 @@ class _Conversation:
         return reply
 
     def refuses(self, wrong: Message | bytes, what: str) -> None:
-        self.program.expect()
+        self.program.silence.expect()
         try:
             reply = self.socket.exchange_frame(wrong if isinstance(wrong, bytes) else encode(wrong))
         except ArnoError as error:
@@ -86,7 +87,7 @@ def _ordinary_run(talk: _Conversation) -> None:
         reply = talk.select(request := talk.request(ids))
         if reply.get("ranking") is None:
             talk.verdict.note("ranking", "hello asked for a ranking, but selection has none")
-    talk.program.expect()
+    talk.program.silence.expect()
     if (again := talk.socket.exchange(request)) != reply:
         raise ProtocolError("retry", f"it answered {quote(again, 100)} after {quote(reply, 100)}")
     # Each of these dominates all before it, so an archive needs one place for them.

@@ -44,7 +44,7 @@ class _Examiner(Session):
         self.objections = 0
 
     def answer(self, request: Message) -> Message:
-        self._program.expect()
+        self._program.silence.expect()
         if self._objects and request.get("type") == "select" and self._round == 1:
             self.objections += 1
             if request.get("round") != 1:
@@ -80,7 +80,7 @@ def check_variator(command: Sequence[str], patience: float) -> Verdict:
             bound(program.endpoint) as socket,
         ):
             examiner = _Examiner(selector, verdict, program, objects=objects)
-            program.expect()
+            program.silence.expect()
             try:
                 serve(socket, examiner, program.watch)
                 if not objects:

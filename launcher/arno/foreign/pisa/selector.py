@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from itertools import count
+from math import inf
 from pathlib import Path
 
 from arno.foreign.pisa.parameters import with_original_options
@@ -23,9 +24,10 @@ _OURS = (
 class FileRun:
     """One run. A PISA variator reuses its ids, which Arno's protocol forbids, so each candidate gets a new one."""
 
-    def __init__(self, files: Files, config: Config, link: Link, seed: int | None) -> None:
-        self._files, self._config, self._link = files, config, link
-        self._rounds, self._fresh = count(), count()
+    def __init__(self, files: Files, config: Config, link: Link, seed: int | None, generations: float = inf) -> None:
+        """After `generations`, the first included, it stops the variator."""
+        self._files, self._config, self._link, self._generations = files, config, link, generations
+        self._round, self._fresh = 0, count()
         self.theirs: dict[int, int] = {}
         """The variator's id of each candidate that the selector holds."""
         link.ask(Hello(config.dim, config.alpha, config.offspring, seed).message())
@@ -40,27 +42,26 @@ class FileRun:
             raise ArnoError(f"{files.path(name)} has an id twice, or one that is still in the archive")
         files.clear(name)
         ids = [next(self._fresh) for _ in theirs]
-        request = {"round": next(self._rounds), "ids": ids, "objectives": objectives, "parents": self._config.mu}
-        reply = self._link.ask({"type": "select", **request})
+        request = {"round": self._round, "ids": ids, "objectives": objectives, "parents": self._config.mu}
         self.theirs.update(zip(ids, theirs, strict=True))
+        reply = self._link.ask({"type": "select", **request})
+        self._round += 1
         for identity in reply["dropped"]:
             del self.theirs[identity]
         files.write_ids("arc", list(self.theirs.values()))
         files.write_ids("sel", [self.theirs[parent] for parent in reply["parents"]])
         if files.state() == state:  # A stop or a reset that came meanwhile must not be overwritten.
-            files.set_state(State.VARY)
+            files.set_state(State.VARY if self._round < self._generations else State.STOP_VARIATOR)
 
 
-def play_selector(
-    files: Files, begin: Callable[[], FileRun], watch: Callable[[], None] = lambda: None
-) -> FileRun | None:
-    """Serves runs until the stop, and returns the last one."""
+def play_selector(files: Files, begin: Callable[[], FileRun]) -> None:
+    """Serves runs until the stop."""
     run = None
     while True:
-        state = files.wait(_OURS, watch)
+        state = files.wait(_OURS)
         if state in (State.VARIATOR_STOPPED, State.STOP_SELECTOR):
             files.set_state(State.SELECTOR_STOPPED)
-            return run
+            return
         if state in (State.VARIATOR_RESET, State.RESET_SELECTOR):
             run = None
             files.set_state(State.SELECTOR_RESET)

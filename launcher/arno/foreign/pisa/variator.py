@@ -92,9 +92,10 @@ class StandIn:
             driver.run(self._search.breed(), observe)
 
     def _connect(self, run: Run) -> Survival:
-        def wait() -> None:
-            if self._files.wait((State.VARY, *_OURS)) != State.VARY:
+        def wait() -> State:
+            if (state := self._files.wait((State.VARY, *_OURS))) not in (State.VARY, State.START):
                 raise Superseded
+            return state
 
         self._survival = FileSurvival(run, self._files, self._config, wait, run.per_objective("--offset", self._offset))
         return self._survival
