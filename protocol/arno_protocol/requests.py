@@ -125,6 +125,7 @@ class Responder(ABC):
         self.finished = False
         self.solutions: dict[int, Message] = {}
         self._hello: Hello | None = None
+        self._welcomed: Message = {}
         self._round = 0
         self._last: tuple[Message, Message] | None = None
         self._used = UsedIds()
@@ -160,11 +161,13 @@ class Responder(ABC):
             return {"type": "result", **self.result()}
         if kind == "hello" and not self._hello:
             return self._welcome(Hello.read(request))
+        if kind == "hello" and request.get("again") is True and not self._round and Hello.read(request) == self._hello:
+            return self._welcomed
         if kind == "bye":
             self.solutions, self.finished = read_solutions(request), True
             return {"type": "bye"}
         if kind == "hello":
-            raise ProtocolError("out-of-order", "a second hello; a selector serves one run")
+            raise ProtocolError("out-of-order", "a second hello; a selector serves one run, so start it anew")
         if kind in ("select", "result"):
             raise ProtocolError("out-of-order", f"{kind} came before hello")
         raise ProtocolError("unknown-type", unknown("message type", kind, ("hello", "select", "result", "bye")))
@@ -174,7 +177,7 @@ class Responder(ABC):
             reply = {"type": "welcome", "protocol": VERSION, **self.welcome(hello)}
         except InputError as error:
             raise ProtocolError("unsupported", str(error)) from None
-        self._hello = hello
+        self._hello, self._welcomed = hello, reply
         return reply
 
     def _selection(self, message: Message, hello: Hello) -> Message:

@@ -1,7 +1,8 @@
 """Reaches the selector that the settings name: inline, in Arno's own process, in another program, or elsewhere."""
 
+import math
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from arno.foreign.program import ForeignProgram
@@ -14,6 +15,8 @@ from arno_protocol.support.options import split_spec
 from arno_protocol.transport.keys import Keys
 from arno_protocol.transport.sockets import connected
 
+_RECONNECT_SECONDS = 60
+
 
 @contextmanager
 def selector_link(
@@ -22,9 +25,7 @@ def selector_link(
     """Yields a link to a selector that is ready for `hello`. `started` is a process that waits for its orders."""
     with ExitStack() as stack:
         if settings.connect:
-            keys = Keys.load(Path(settings.keys), "variator") if settings.keys else None
-            note(f"Connecting to the selector at {settings.connect}")
-            yield CheckedLink(stack.enter_context(connected(settings.connect, keys=keys)))
+            yield CheckedLink(stack.enter_context(_remote(settings.connect, settings, note)))
         elif settings.selector_command:
             program = stack.enter_context(ForeignProgram("selector", settings.selector_command, settings, note))
             link = stack.enter_context(connected(program.endpoint, program.watch))
@@ -35,6 +36,18 @@ def selector_link(
             yield TimedLink(stack.enter_context(_own(settings, started, silence.watch)), silence)
         else:
             yield stack.enter_context(_own(settings, started, lambda: None))
+
+
+@contextmanager
+def _remote(endpoint: str, settings: Settings, note: Callable[[str], None]) -> Iterator[Link]:
+    from arno_protocol.transport.remote import RemoteLink
+
+    keys = Keys.load(Path(settings.keys), "variator") if settings.keys else None
+    silence = Silence(f"selector at {endpoint}", settings, note)
+    patience = math.inf if settings.silence else _RECONNECT_SECONDS
+    note(f"Connecting to the selector at {endpoint}")
+    with closing(RemoteLink(endpoint, keys, patience=patience, watch=silence.watch, note=note)) as link:
+        yield TimedLink(link, silence)
 
 
 @contextmanager

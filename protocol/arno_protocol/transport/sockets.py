@@ -17,7 +17,8 @@ _WATCH_MS = 100
 
 
 @contextmanager
-def _socket(kind: int, endpoint: str) -> Iterator["zmq.Socket[bytes]"]:
+def new_socket(kind: int, endpoint: str) -> Iterator["zmq.Socket[bytes]"]:
+    """Yields a socket within the protocol's limits, in a context of its own."""
     context: zmq.Context[zmq.Socket[bytes]] = zmq.Context()
     socket = context.socket(kind)
     try:
@@ -51,7 +52,7 @@ def _receive(socket: "zmq.Socket[bytes]", watch: Callable[[], None]) -> Message:
 def bound(endpoint: str, keys: Keys | None = None) -> Iterator["zmq.Socket[bytes]"]:
     """Yields a selector's socket."""
     endpoint = check_endpoint(endpoint, has_keys=keys is not None)
-    with claimed(endpoint), _socket(zmq.REP, endpoint) as socket, ExitStack() as guards:
+    with claimed(endpoint), new_socket(zmq.REP, endpoint) as socket, ExitStack() as guards:
         if keys:
             guards.enter_context(admitting(socket, keys))
         try:
@@ -98,52 +99,23 @@ class SocketLink(Link):
             raise ProtocolError("reply", f"the selector broke the rule 'reply': {error}") from None
 
 
+def connect(socket: "zmq.Socket[bytes]", endpoint: str) -> None:
+    """Starts to connect. ZeroMQ goes on with that in the background."""
+    try:
+        socket.connect(endpoint)
+    except zmq.ZMQError as error:
+        raise InputError(f"cannot connect to {endpoint}: {zmq.strerror(error.errno or 0)}") from None
+
+
 @contextmanager
-def connected(
-    endpoint: str, watch: Callable[[], None] | None = None, keys: Keys | None = None, partner: int | None = None
-) -> Iterator[SocketLink]:
-    """Yields a link to the selector at an endpoint. Without `watch`, the connection itself is watched.
+def connected(endpoint: str, watch: Callable[[], None], partner: int | None = None) -> Iterator[SocketLink]:
+    """Yields a link to a selector that is starting at this moment, on this machine. `watch` raises if it has gone.
 
     `partner` is the id of the selector's process, if that may be made to share the caller's core.
     """
-    endpoint = check_endpoint(endpoint, has_keys=keys is not None)
+    endpoint = check_endpoint(endpoint, has_keys=False)
     core = SharedCore(partner) if partner else None
-    with _socket(zmq.REQ, endpoint) as socket, ExitStack() as guards:
-        if keys:
-            socket.curve_publickey, socket.curve_secretkey, socket.curve_serverkey = keys.public, keys.secret, keys.peer
-        if watch:
-            socket.reconnect_ivl = 2  # The selector is starting at this moment, on this machine.
-        else:
-            socket.heartbeat_ivl, socket.heartbeat_timeout = 5_000, 60_000
-            watch = guards.enter_context(_watching_connection(socket, endpoint))
-        try:
-            socket.connect(endpoint)
-        except zmq.ZMQError as error:
-            raise InputError(f"cannot connect to {endpoint}: {zmq.strerror(error.errno or 0)}") from None
+    with new_socket(zmq.REQ, endpoint) as socket:
+        socket.reconnect_ivl = 2
+        connect(socket, endpoint)
         yield SocketLink(socket, watch, core)
-
-
-@contextmanager
-def _watching_connection(socket: "zmq.Socket[bytes]", endpoint: str) -> Iterator[Callable[[], None]]:
-    from zmq.utils.monitor import recv_monitor_message
-
-    greeted = False
-
-    def watch() -> None:
-        nonlocal greeted
-        while monitor.poll(0):
-            if recv_monitor_message(monitor)["event"] == zmq.EVENT_HANDSHAKE_SUCCEEDED:
-                greeted = True
-            elif not greeted:
-                raise ArnoError(
-                    f"the selector at {endpoint} refused the connection; do both halves have the same --keys?"
-                )
-            elif not socket.poll(_WATCH_MS):
-                raise ArnoError(f"the selector at {endpoint} has gone")
-
-    monitor = socket.get_monitor_socket(zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_DISCONNECTED)
-    try:
-        yield watch
-    finally:
-        socket.disable_monitor()
-        monitor.close(linger=0)

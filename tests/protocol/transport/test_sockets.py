@@ -59,14 +59,14 @@ def test_halves_paired_by_hand_find_the_front_of_a_launched_run(start, cli, endp
     assert rows("apart/front.csv") == rows("launched/front.csv")
 
 
-def test_a_variator_by_hand_notices_that_its_selector_has_gone(start, endpoint):
+def test_a_variator_by_hand_ends_once_its_selector_has_been_gone_for_too_long(start, endpoint):
     selector = start("arno", "selector", "nsga2", "--bind", endpoint)
-    variator = start(
-        "arno", "variator", "sbx", "--connect", endpoint, "--problem", "zdt1", "--evaluations", 10**9, "--out", "r"
-    )
+    selector.stderr.readline()
+    setting = ("--problem", "zdt1", "--evaluations", 10**9, "--silence", 3, "--out", "r")
+    variator = start("arno", "variator", "sbx", "--connect", endpoint, *setting)
     wait_for(lambda: Path("r/journal.msgpack").exists() and Path("r/journal.msgpack").stat().st_size > 10**5)
     selector.kill()
-    assert f"the selector at {endpoint} has gone" in variator.communicate(timeout=30)[1]
+    assert f"the selector at {endpoint} was silent for 3 s" in variator.communicate(timeout=30)[1]
     assert (variator.returncode, record("r")["status"]) == (1, "failed")
     assert rows("r/front.csv")
 

@@ -57,6 +57,12 @@ def selector(spec: str, bind: str, keys: str | None) -> None:
 )
 @click.option("--seed", type=int, envvar="ARNO_SEED", show_envvar=True, help="By default a fresh one.")
 @click.option("--population", type=int, envvar="ARNO_POPULATION", show_envvar=True, help="By default 100.")
+@click.option(
+    "--silence",
+    type=options.seconds,
+    metavar="TIME",
+    help="End the run if the selector is silent this long.  [default: 60 s after a lost connection]",
+)
 @options.starting
 @options.working
 def variator(spec: str, out: str | None, force: bool, quiet: bool, plot: str | None, **flags: Any) -> int:
