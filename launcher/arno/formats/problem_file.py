@@ -6,9 +6,9 @@ from arno.formats.simulator_tables import SimulatorTables
 from arno.formats.toml import TomlTable, reading
 from arno_protocol.errors import InputError, quote, unknown
 from arno_variators.problem.problem import Problem
-from arno_variators.problem.variables import KINDS, Variable
+from arno_variators.problem.variables import KEYS, KINDS, Variable
 
-_SECTIONS = ("variables", "objectives", "constraints", "evaluate")
+_SECTIONS = ("variables", "formulas", "objectives", "constraints", "evaluate")
 _REQUIRED = {"real": ("low", "high"), "integer": ("low", "high"), "choice": ("values",), "binary": ()}
 
 
@@ -23,6 +23,7 @@ def read_problem(path: Path) -> Problem:
             variables={name: read_variable(name, entry) for name, entry in sections["variables"].items()},
             objectives=sections["objectives"],
             constraints=sections.get("constraints"),
+            formulas=sections.get("formulas"),
             **simulator.options(),
         )
         simulator.attach(problem)
@@ -32,11 +33,11 @@ def read_problem(path: Path) -> Problem:
 def read_variable(name: str, entry: object) -> Variable:
     """Returns the variable that a table describes."""
     what = f"variable {name!r}"
-    keys = TomlTable(entry, what, ("type", "low", "high", "log", "values"), required=("type",))
+    keys = TomlTable(entry, what, ("type", "low", "high", "log", "step", "size", "values"), required=("type",))
     kind = str(keys["type"]).strip().lower()
     if kind not in KINDS:
         raise InputError(f"{what} has an {unknown('type', kind, KINDS)}")
-    keys = TomlTable(entry, f"{kind} {what}", ("type", *_REQUIRED[kind], *["log"] * (kind == "real")), _REQUIRED[kind])
+    keys = TomlTable(entry, f"{kind} {what}", ("type", *KEYS[kind]), _REQUIRED[kind])
     del keys["type"]
     try:
         return KINDS[kind](**keys)

@@ -12,8 +12,8 @@ from arno_protocol.arrays import Points, Values
 from arno_protocol.support.options import option
 from arno_variators.benchmarks.dtlz import Dtlz2, Dtlz3
 from arno_variators.benchmarks.zdt import Zdt1, Zdt2, Zdt4, Zdt6
-from arno_variators.problem.benchmark import MAX_VARIABLES, Benchmark, curve_front
-from arno_variators.problem.variables import Real, Variable
+from arno_variators.problem.benchmark import Benchmark, curve_front
+from arno_variators.problem.variables import MAX_VARIABLES, Real, Variable
 
 
 class Oka2(Benchmark):

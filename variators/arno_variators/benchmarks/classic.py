@@ -7,8 +7,8 @@ import numpy as np
 
 from arno_protocol.arrays import Points, Values
 from arno_protocol.support.options import option
-from arno_variators.problem.benchmark import MAX_VARIABLES, Benchmark, curve_front
-from arno_variators.problem.variables import Real, Variable
+from arno_variators.problem.benchmark import Benchmark, curve_front
+from arno_variators.problem.variables import MAX_VARIABLES, Real, Variable
 
 
 @dataclass(frozen=True)

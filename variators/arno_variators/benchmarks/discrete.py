@@ -8,8 +8,8 @@ import numpy as np
 from arno_protocol.arrays import Points
 from arno_protocol.limits import MAX_OBJECTIVES
 from arno_protocol.support.options import option
-from arno_variators.problem.benchmark import MAX_VARIABLES, Benchmark
-from arno_variators.problem.variables import Binary, Variable
+from arno_variators.problem.benchmark import Benchmark
+from arno_variators.problem.variables import MAX_VARIABLES, Binary, Variable
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from arno_protocol.errors import InputError
 
 ROUNDING = 1e-12
 """Numbers that differ by no more than this share count as equal."""
+_CANCELLED = 1e-14
 
 Column = NDArray[Any]
 Operation = Callable[..., Column]
@@ -36,12 +37,33 @@ def _matching(*columns: Column) -> tuple[Column, ...]:
     return columns
 
 
+def add(first: Column, second: Column) -> Column:
+    """What is left of two numbers that cancel but for rounding is 0, so that 0.3 - (0.1 + 0.2) is not negative."""
+    total = first + second
+    return np.where(np.abs(total) < _CANCELLED * np.abs(first), 0.0, total)
+
+
+def subtract(first: Column, second: Column) -> Column:
+    """See `add`."""
+    return add(first, -second)
+
+
+def at_most(first: Column, second: Column) -> Column:
+    """Compares up to rounding."""
+    return (first < second) | equal(first, second)
+
+
+def below(first: Column, second: Column) -> Column:
+    """Compares up to rounding."""
+    return (first < second) & unequal(first, second)
+
+
 def equal(first: Column, second: Column) -> Column:
     """Compares texts exactly, and numbers up to rounding."""
     _matching(first, second)
     if first.dtype.kind in "OU" or second.dtype.kind in "OU":
         return np.asarray(first.astype(object) == second.astype(object))
-    return np.isclose(numbers(first), numbers(second), rtol=ROUNDING, atol=0)
+    return np.asarray((first == second) | (np.abs(numbers(first) - second) < ROUNDING * np.abs(numbers(first))))
 
 
 def unequal(first: Column, second: Column) -> Column:

@@ -9,8 +9,6 @@ import numpy as np
 from arno_protocol.arrays import Points, Values
 from arno_variators.problem.variables import Variable
 
-MAX_VARIABLES = 100_000
-
 
 @dataclass(frozen=True, kw_only=True)
 class Benchmark:

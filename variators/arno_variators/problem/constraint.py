@@ -34,17 +34,20 @@ class Constraint(NamedTuple):
         return f"{value:.6g} (must be {self.text}{miss})"
 
 
-def read_constraint(name: str, text: object) -> Constraint:
+def read_constraint(name: str, text: object, *, is_rounded: bool = False) -> Constraint:
     """Reads a limit, a lower and an upper one, or an equality with or without a tolerance."""
+    share = ROUNDING if is_rounded else 0.0
     match sorted(_limits(text), key=lambda limit: limit[0]):
         case [("<=", high, None)]:
-            return Constraint(f"<= {high!r}", high=high)
+            return Constraint(f"<= {high!r}", high=high, rounding=share * abs(high))
         case [(">=", low, None)]:
-            return Constraint(f">= {low!r}", low=low)
+            return Constraint(f">= {low!r}", low=low, rounding=share * abs(low))
         case [("<=", high, None), (">=", low, None)]:
             if low > high:
                 raise InputError(f"constraint {name!r} can never hold: {low:.15g} is above {high:.15g}")
-            return Constraint(f">= {low!r}, <= {high!r}", low, high)
+            return Constraint(
+                f">= {low!r}, <= {high!r}", low, high, share * min(abs(low) or abs(high), abs(high) or abs(low))
+            )
         case [("==", target, None)]:
             return Constraint(f"== {target!r}", target, target, ROUNDING * (abs(target) or 1.0))
         case [("==", target, float(tolerance))]:

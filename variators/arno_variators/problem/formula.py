@@ -35,8 +35,8 @@ _WORD = re.compile(
     re.VERBOSE,
 )
 _SIGNS: dict[type[ast.AST], Callable[..., Column]] = {
-    ast.Add: arithmetic.on_numbers(np.add),
-    ast.Sub: arithmetic.on_numbers(np.subtract),
+    ast.Add: arithmetic.on_numbers(arithmetic.add),
+    ast.Sub: arithmetic.on_numbers(arithmetic.subtract),
     ast.Mult: arithmetic.on_numbers(np.multiply),
     ast.Div: arithmetic.on_numbers(np.divide),
     ast.FloorDiv: arithmetic.on_numbers(np.floor_divide),
@@ -47,10 +47,10 @@ _SIGNS: dict[type[ast.AST], Callable[..., Column]] = {
     ast.Not: arithmetic.on_numbers(np.logical_not),
     ast.And: arithmetic.on_numbers(np.logical_and),
     ast.Or: arithmetic.on_numbers(np.logical_or),
-    ast.Lt: arithmetic.on_numbers(np.less),
-    ast.LtE: arithmetic.on_numbers(np.less_equal),
-    ast.Gt: arithmetic.on_numbers(np.greater),
-    ast.GtE: arithmetic.on_numbers(np.greater_equal),
+    ast.Lt: arithmetic.on_numbers(arithmetic.below),
+    ast.LtE: arithmetic.on_numbers(arithmetic.at_most),
+    ast.Gt: arithmetic.on_numbers(lambda first, second: arithmetic.below(second, first)),
+    ast.GtE: arithmetic.on_numbers(lambda first, second: arithmetic.at_most(second, first)),
     ast.Eq: arithmetic.equal,
     ast.NotEq: arithmetic.unequal,
 }

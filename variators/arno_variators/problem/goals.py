@@ -1,13 +1,14 @@
 """What a design is judged by: the objectives, then the other constrained quantities, in the user's names and signs."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from arno_protocol.arrays import Indices, Mask, Points, Values
 from arno_protocol.errors import InputError, quote
+from arno_variators.problem.arrays import array_name
 from arno_variators.problem.constraint import read_constraint
 
 _SENSES = {"minimize": 1.0, "minimise": 1.0, "min": 1.0, "maximize": -1.0, "maximise": -1.0, "max": -1.0}
@@ -24,12 +25,18 @@ class Limit(NamedTuple):
 class Goals:
     """Turns a simulator's values into what a selector sees."""
 
-    def __init__(self, objectives: Mapping[str, str], constraints: Mapping[str, str]) -> None:
+    def __init__(
+        self, objectives: Mapping[str, str], constraints: Mapping[str, str], formulas: Container[str] = ()
+    ) -> None:
+        """A limit on one of the `formulas` allows for rounding, since that is our own doing."""
         self.signs: Values = np.array([_sign(name, sense) for name, sense in objectives.items()])
         self.objectives = {
             name: "minimize" if sign > 0 else "maximize" for name, sign in zip(objectives, self.signs, strict=True)
         }
-        self.rules = {name: read_constraint(name, text) for name, text in constraints.items()}
+        self.rules = {
+            name: read_constraint(name, text, is_rounded=array_name(name) in formulas)
+            for name, text in constraints.items()
+        }
         self.constraints = {name: rule.text for name, rule in self.rules.items()}
         self.names = list({**objectives, **constraints})
         """The columns of values. An objective with a limit has one column, among the objectives."""
@@ -60,9 +67,9 @@ class Goals:
         return self._margins(values)[:, self._is_limit]
 
     def violation(self, values: Points) -> Values:
-        """Returns the sum of each row's negative margins, as a positive number."""
+        """Returns the sum of each row's negative margins, as a positive number. A NaN breaks no limit."""
         with np.errstate(over="ignore"):
-            total = np.abs(np.minimum(self._margins(values).min(axis=2), 0.0)).sum(axis=1)
+            total = np.abs(np.fmin.reduce(self._margins(values), axis=2, initial=0.0)).sum(axis=1)
         return np.asarray(np.minimum(total, np.finfo(float).max))
 
     def _margins(self, values: Points) -> Points:

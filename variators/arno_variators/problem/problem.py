@@ -1,12 +1,14 @@
 """A problem: variables, goals, and the simulator that leads from the ones to the others."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from arno_protocol.errors import InputError, quote
 from arno_protocol.limits import MAX_OBJECTIVES
 from arno_variators.problem.benchmark import Benchmark
+from arno_variators.problem.formulas import Definition, Formulas
 from arno_variators.problem.goals import Goals
+from arno_variators.problem.screen import Screen
 from arno_variators.problem.space import Space
 from arno_variators.problem.variables import KINDS, Variable, as_entry, is_number
 
@@ -21,6 +23,10 @@ class Problem:
     `objectives` maps names to "minimize" or "maximize", or lists names to minimise. `constraints` maps names to
     limits such as "<= 250". An evaluation is ended after `timeout` seconds, and a failed one is tried `retries` more
     times. Unless the problem is `noisy`, no point is evaluated twice.
+
+    `formulas` maps names to texts such as "1 - sum(share)", or to functions of the variables that they name. The
+    function does not answer for a goal that is a formula, and never gets a point that breaks a constraint on a formula
+    of the variables alone.
     """
 
     def __init__(
@@ -30,6 +36,7 @@ class Problem:
         variables: Mapping[str, Variable],
         objectives: Mapping[str, str] | Sequence[str],
         constraints: Mapping[str, str] | None = None,
+        formulas: Mapping[str, Definition] | None = None,
         vectorized: bool = False,
         timeout: float | None = None,
         retries: int = 0,
@@ -37,8 +44,10 @@ class Problem:
     ) -> None:
         if isinstance(objectives, list | tuple):
             objectives = dict.fromkeys(objectives, "minimize")
-        constraints = constraints or {}
-        _check_names(variables=variables, objectives=objectives, constraints=constraints)
+        constraints, formulas = constraints or {}, formulas or {}
+        groups = {"objectives": objectives, "constraints": constraints, "formulas": formulas}
+        for group, names in {"variables": variables, **groups}.items():
+            _check_group(group, names)
         assert isinstance(objectives, Mapping)
         for name, variable in variables.items():
             if not isinstance(variable, Variable):
@@ -55,7 +64,20 @@ class Problem:
             raise InputError(f"noisy must be true or false, not {quote(noisy)}")
         self.function, self.vectorized = function, vectorized
         self.timeout, self.retries, self.noisy = timeout, retries, noisy
-        self.space, self.goals = Space(variables), Goals(objectives, constraints)
+        self.space = Space(variables)
+        _check_apart(self.space, **groups)
+        self.formulas = Formulas(formulas, self.space)
+        for name in objectives:
+            if self.formulas.elements(name) != [name]:
+                raise InputError(f"objective {name!r} is an array; take its sum or its max, or one element")
+        constraints = {element: rule for name, rule in constraints.items() for element in self.formulas.elements(name)}
+        self.goals = Goals(objectives, constraints, formulas)
+        worked_out, needed = set(self.formulas.names), dict.fromkeys(self.goals.names + self.formulas.outputs)
+        self.outputs = [name for name in needed if name not in worked_out]
+        """What the simulator must answer, in the order in which it may do so without names."""
+        cheap = {name: rule for name, rule in constraints.items() if name in self.formulas.cheap}
+        self.screen = Screen(self.space, self.formulas, cheap) if cheap else None
+        """The constraints that need no simulation."""
         self.benchmark: Benchmark | None = None
         self.source: dict[str, Any] = {}
         """How a problem file has its simulator called, so that a change is noticed at resume."""
@@ -74,8 +96,9 @@ class Problem:
 
     def description(self) -> dict[str, Any]:
         """Returns the names, bounds and goals, as a problem file has them."""
-        variables = {name: as_entry(variable) for name, variable in self.space.variables.items()}
-        return {"variables": variables, "objectives": self.goals.objectives, "constraints": self.goals.constraints}
+        variables = {name: as_entry(variable) for name, variable in self.space.declared.items()}
+        goals = {"objectives": self.goals.objectives, "constraints": self.goals.constraints}
+        return {"variables": variables, **goals, **({"formulas": self.formulas.description()} if self.formulas else {})}
 
 
 def read_description(description: Mapping[str, Any]) -> tuple[Space, Goals]:
@@ -83,20 +106,27 @@ def read_description(description: Mapping[str, Any]) -> tuple[Space, Goals]:
     variables = {}
     for name, entry in description["variables"].items():
         variables[name] = KINDS[entry["type"]](**{key: value for key, value in entry.items() if key != "type"})
-    return Space(variables), Goals(description["objectives"], description["constraints"])
+    return Space(variables), Goals(
+        description["objectives"], description["constraints"], description.get("formulas", ())
+    )
 
 
-def _check_names(**groups: object) -> None:
-    taken = {"id": "the column of ids"}
+def _check_group(group: str, names: object) -> None:
+    if not isinstance(names, Mapping):
+        raise InputError(f"{group} must be given by name, not as {quote(names)}")
+    if not names and group in ("variables", "objectives"):
+        raise InputError(f"there are no {group}")
+    for name in names:
+        if not isinstance(name, str) or not name.strip() or not name.isprintable():
+            raise InputError(f"{quote(name)} cannot name one of the {group}: a name is printable text")
+        if name == "id":
+            raise InputError(f"the name 'id' among the {group} is taken by the column of ids")
+
+
+def _check_apart(space: Space, **groups: Iterable[str]) -> None:
+    """A formula can be an objective, and an objective can have a limit; but none of them can be a variable."""
     for group, names in groups.items():
-        if not isinstance(names, Mapping):
-            raise InputError(f"{group} must be given by name, not as {quote(names)}")
-        if not names and group != "constraints":
-            raise InputError(f"there are no {group}")
         for name in names:
-            if not isinstance(name, str) or not name.strip() or not name.isprintable():
-                raise InputError(f"{quote(name)} cannot name one of the {group}: a name is printable text")
-            is_limit_on_objective = group == "constraints" and taken.get(name) == "one of the objectives"
-            if name in taken and not is_limit_on_objective:
-                raise InputError(f"the name {name!r} among the {group} is taken by {taken[name]}")
-            taken[name] = f"one of the {group}"
+            if name in space.declared or name in space.variables:
+                hint = "" if group == "formulas" else "; give it a second name, by a formula"
+                raise InputError(f"the name {name!r} among the {group} is taken by one of the variables{hint}")

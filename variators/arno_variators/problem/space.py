@@ -2,29 +2,42 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from arno_protocol.arrays import Points, Values
-from arno_variators.problem.variables import Choice, Real, Value, Variable
+from arno_protocol.arrays import Indices, Points, Values
+from arno_protocol.errors import InputError
+from arno_variators.problem.arithmetic import Column
+from arno_variators.problem.arrays import element_names
+from arno_variators.problem.steps import Steps
+from arno_variators.problem.variables import MAX_VARIABLES, Choice, Integer, Real, Value, Variable, elements
 
 
 class Space:
-    """Named variables. A discrete one divides its side of the cube into equal cells."""
+    """Named variables. A discrete one divides its side of the cube into cells: equal ones, unless on a log scale."""
 
     def __init__(self, variables: Mapping[str, Variable], *, bounded: bool = True) -> None:
         """Where not `bounded`, the bounds only say where the search starts."""
-        self.variables, self.bounded = dict(variables), bounded
-        kinds = list(variables.values())
+        self.declared, self.bounded = dict(variables), bounded
+        self.variables = _singles(variables)
+        """One for each side of the cube, and each column of a file: an array is share[0], share[1], …."""
+        kinds = list(self.variables.values())
         self._low = np.array([kind.low for kind in kinds], dtype=np.float64)
         self._high = np.array([kind.high for kind in kinds], dtype=np.float64)
         self.levels = np.array([0.0 if isinstance(kind, Real) else kind.high - kind.low + 1.0 for kind in kinds])
-        """How many values each variable has; 0 for a real one."""
+        """How many values each variable has; 0 for a real one without a step."""
         self.unordered = np.array([isinstance(kind, Choice) for kind in kinds], dtype=bool)
+        self._log = np.flatnonzero([not isinstance(kind, Choice) and kind.log for kind in kinds])
+        self._stepped = _stepped(kinds)
+        ends, is_plain = self._high.copy(), self.levels > 0
+        for steps, columns in self._stepped:
+            self.levels[columns], ends[columns], is_plain[columns] = steps.count, steps.end, False
         self.discrete = np.flatnonzero(self.levels)
-        self._log = np.flatnonzero([isinstance(kind, Real) and kind.log for kind in kinds])
-        self._start, stop = self._stretched(self._low), self._stretched(self._high)
-        self._span = np.where(self.levels, self.levels, stop - self._start)
+        self._plain = np.flatnonzero(is_plain)
+        """The discrete variables whose cells count up from `low`."""
+        self._start = self._stretched(self._low)
+        self._span = np.where(is_plain, self.levels, self._stretched(ends) - self._start)
         self._is_cube = set(kinds) == {Real(0, 1)}
 
     def __len__(self) -> int:
@@ -48,18 +61,70 @@ class Space:
         if self._is_cube:
             return np.minimum(np.maximum(unit, 0.0), 1.0)
         offset = np.minimum(np.maximum(unit, 0.0), 1.0) * self._span
-        if len(self.discrete):
-            offset[..., self.discrete] = np.floor(offset[..., self.discrete])
+        if len(self._plain):
+            offset[..., self._plain] = np.floor(offset[..., self._plain])
         x: Points = self._start + offset
         if len(self._log):
             x[..., self._log] = np.maximum(np.exp(x[..., self._log]), self._low[self._log])
+        for steps, columns in self._stepped:
+            x[..., columns] = steps.floor(x[..., columns])
         return np.minimum(x, self._high)
 
     def encode(self, x: Points) -> Points:
         """The inverse of `decode`, up to rounding. A discrete value gets the middle of its cell."""
-        offset = self._stretched(x) - self._start + np.where(self.levels, 0.5, 0.0)
+        middles = x.copy()
+        for steps, columns in self._stepped:
+            middles[..., columns] += steps.step / 2
+        offset = self._stretched(middles) - self._start
+        offset[..., self._plain] += 0.5
         return np.asarray(np.divide(offset, self._span, out=np.full_like(offset, 0.5), where=self._span > 0))
 
     def values(self, x: Values) -> dict[str, Value]:
-        """Returns one decoded point by name, in the user's terms."""
+        """Returns one decoded point by name, in the user's terms, as a file has it."""
         return {name: kind.value(code) for (name, kind), code in zip(self.variables.items(), x.tolist(), strict=True)}
+
+    def arguments(self, x: Values) -> dict[str, Any]:
+        """Returns one decoded point as a function gets it: like `values`, but with each array whole."""
+        arguments, first = {}, 0
+        for name, kind in self.declared.items():
+            size = kind.size
+            arguments[name] = _column(kind, x[first : first + size]) if size else kind.value(x.item(first))
+            first += size or 1
+        return arguments
+
+    def columns(self, x: Points) -> dict[str, Column]:
+        """Returns decoded points as a formula gets them: a column a variable, and an array as a stack of columns."""
+        columns, first = {}, 0
+        for name, kind in self.declared.items():
+            columns[name] = _column(kind, x.T[first : first + kind.size] if kind.size else x.T[first])
+            first += kind.size or 1
+        return columns
+
+
+def _singles(variables: Mapping[str, Variable]) -> dict[str, Variable]:
+    if sum(variable.size or 0 for variable in variables.values()) > MAX_VARIABLES:
+        raise InputError(f"the arrays have more elements than the limit of {MAX_VARIABLES:,}")
+    singles: dict[str, Variable] = {}
+    for array, variable in variables.items():
+        for name, element in zip(element_names(array, variable.size), elements(variable), strict=True):
+            if name in singles:
+                raise InputError(f"the name {name!r} among the variables is taken by an element of an array")
+            singles[name] = element
+    return singles
+
+
+def _stepped(kinds: list[Variable]) -> list[tuple[Steps, Indices]]:
+    """Returns the variables that are decoded as real ones and then rounded down; equal ones together."""
+    columns: dict[tuple[float, float, float], list[int]] = {}
+    for column, kind in enumerate(kinds):
+        if not isinstance(kind, Choice) and (kind.step or (kind.log and isinstance(kind, Integer))):
+            columns.setdefault((kind.low, kind.high, kind.step or 1), []).append(column)
+    return [(Steps(*key), np.array(group)) for key, group in columns.items()]
+
+
+def _column(kind: Variable, codes: Points) -> Column:
+    """Returns the user's values in a new array."""
+    if isinstance(kind, Choice):
+        has_text_and_numbers = len({isinstance(value, str) for value in kind.values}) > 1
+        return np.asarray(np.array(kind.values, dtype=object if has_text_and_numbers else None)[codes.astype(np.intp)])
+    return codes.astype(np.int64 if isinstance(kind, Integer) else np.float64, order="C")

@@ -3,12 +3,20 @@
 import math
 import numbers
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from arno_protocol.errors import InputError, quote
+from arno_variators.problem.steps import Steps
+
+MAX_VARIABLES = 100_000
+_MOST_STEPS = 1e14
 
 Value = float | int | str | bool
+Bound = Any
+"""A number; for an array, also a list with one for each element."""
 
 
 def is_number(value: object) -> bool:
@@ -21,18 +29,20 @@ def is_number(value: object) -> bool:
 
 @dataclass(frozen=True)
 class Real:
-    """A number from `low` to `high`. With `log`, each decade gets the same share of the search."""
+    """A number from `low` to `high`. With `log`, each decade gets the same share of the search.
 
-    low: float
-    high: float
+    With `step`, it is one of low, low + step, …. With `size`, or with lists as bounds, it is an array of such numbers.
+    """
+
+    low: Bound
+    high: Bound
     log: bool = False
+    _: KW_ONLY
+    step: float | None = None
+    size: int | None = None
 
     def __post_init__(self) -> None:
-        _set_bounds(self, float)
-        if not isinstance(self.log, bool):
-            raise InputError(f"log = {quote(self.log)}, which is neither true nor false")
-        if self.log and self.low <= 0:
-            raise InputError(f"low = {self.low:g}, but a log scale needs it above 0")
+        _check_range(self, float)
 
     def value(self, code: float) -> Value:
         """Returns the user's value for a stored one."""
@@ -40,18 +50,22 @@ class Real:
 
     def code(self, value: Any) -> float:
         """The inverse of `value`. Refuses a value that the variable cannot take."""
-        return _within(self, value)
+        return _on_a_step(self, _within(self, value))
 
 
 @dataclass(frozen=True)
 class Integer:
-    """A whole number from `low` to `high`, both included."""
+    """A whole number from `low` to `high`, both included. `log`, `step` and `size` are those of a `Real`."""
 
-    low: int
-    high: int
+    low: Bound
+    high: Bound
+    log: bool = False
+    _: KW_ONLY
+    step: int | None = None
+    size: int | None = None
 
     def __post_init__(self) -> None:
-        _set_bounds(self, int)
+        _check_range(self, int)
 
     def value(self, code: float) -> Value:
         """Returns the user's value for a stored one."""
@@ -61,16 +75,18 @@ class Integer:
         """The inverse of `value`. Refuses a value that the variable cannot take."""
         if _within(self, value) % 1:
             raise InputError(f"{value} is not a whole number")
-        return float(value)
+        return _on_a_step(self, float(value))
 
 
 @dataclass(frozen=True, init=False)
 class Choice:
-    """One of several texts or numbers, which have no order."""
+    """One of several texts or numbers, which have no order. With `size`, an array of such choices."""
 
     values: tuple[Value, ...]
+    size: int | None
 
-    def __init__(self, values: Iterable[Value]) -> None:
+    def __init__(self, values: Iterable[Value], *, size: int | None = None) -> None:
+        _set_size(self, size)
         if isinstance(values, str | dict | set) or not isinstance(values, Iterable):
             raise InputError(f"values = {quote(values)}, which is not a list")
         listed = tuple(value.item() if hasattr(value, "item") else value for value in values)
@@ -107,25 +123,74 @@ class Choice:
 class Binary(Choice):
     """True or False; 1 or 0 in commands and files."""
 
-    def __init__(self) -> None:
-        super().__init__((False, True))
+    def __init__(self, *, size: int | None = None) -> None:
+        super().__init__((False, True), size=size)
 
     def __repr__(self) -> str:
-        return "Binary()"
+        return f"Binary(size={self.size})" if self.size else "Binary()"
 
 
 Variable = Real | Integer | Choice
 
 
-def _set_bounds(variable: Real | Integer, kind: type[float] | type[int]) -> None:
-    for name in ("low", "high"):
-        bound = getattr(variable, name)
-        if not is_number(bound) or abs(bound) > (1e300 if kind is float else 2**52) or kind(bound) != bound:
-            wanted = "a finite number" if kind is float else "a whole number within ±2^52"
-            raise InputError(f"{name} = {quote(bound)}, which is not {wanted}")
-        object.__setattr__(variable, name, kind(bound))
-    if variable.low > variable.high:
-        raise InputError(f"low = {variable.low:.15g} above high = {variable.high:.15g}")
+def elements(variable: Variable) -> list[Variable]:
+    """Returns the single variables of which an array is made; for what is no array, itself alone."""
+    if variable.size is None:
+        return [variable]
+    if isinstance(variable, Choice):
+        return [Binary() if isinstance(variable, Binary) else Choice(variable.values)] * variable.size
+    bounds = (variable.low, variable.high)
+    pairs = list(zip(*(end if isinstance(end, tuple) else [end] * variable.size for end in bounds), strict=True))
+    made = {pair: replace(variable, low=pair[0], high=pair[1], size=None) for pair in dict.fromkeys(pairs)}
+    return [made[pair] for pair in pairs]
+
+
+def _set_size(variable: Variable, size: Any) -> None:
+    if size is not None and not (is_number(size) and size % 1 == 0 and 1 <= size <= MAX_VARIABLES):
+        raise InputError(f"size = {quote(size)}, which is not a whole number from 1 to {MAX_VARIABLES:,}")
+    object.__setattr__(variable, "size", size and int(size))
+
+
+def _check_range(variable: Real | Integer, kind: type[float] | type[int]) -> None:
+    """Also gives each number its type, and makes a tuple of a list."""
+    _set_size(variable, variable.size)
+    _set_bound(variable, "low", kind)
+    _set_bound(variable, "high", kind)
+    if not isinstance(variable.log, bool):
+        raise InputError(f"log = {quote(variable.log)}, which is neither true nor false")
+    if variable.step is not None:
+        object.__setattr__(variable, "step", _number("step", variable.step, kind))
+    if variable.size:
+        elements(variable)  # Each checks itself.
+        return
+    low, high, step = variable.low, variable.high, variable.step
+    if low > high:
+        raise InputError(f"low = {low:.15g} above high = {high:.15g}")
+    if variable.log and low <= 0:
+        raise InputError(f"low = {low:g}, but a log scale needs it above 0")
+    if step is not None and step <= max(-low, high, 0) / _MOST_STEPS:
+        raise InputError(f"step = {step:g}, which is {'too fine for its bounds' if step > 0 else 'not above 0'}")
+    if step is not None and low < high and Steps(low, high, step).count == 1:
+        raise InputError(f"step = {step:g}, which is more than from low = {low:.15g} to high = {high:.15g}")
+
+
+def _set_bound(variable: Real | Integer, name: str, kind: type[float] | type[int]) -> None:
+    bound = getattr(variable, name)
+    bound = bound.tolist() if isinstance(bound, np.ndarray) else bound
+    if isinstance(bound, list | tuple):
+        _set_size(variable, variable.size or len(bound))
+        if len(bound) != variable.size:
+            raise InputError(f"{len(bound)} numbers in {name}, but {variable.size} elements")
+        object.__setattr__(variable, name, tuple(_number(name, number, kind) for number in bound))
+    else:
+        object.__setattr__(variable, name, _number(name, bound, kind))
+
+
+def _number(name: str, number: Any, kind: type[float] | type[int]) -> float:
+    if not is_number(number) or abs(number) > (1e300 if kind is float else 2**52) or kind(number) != number:
+        wanted = "a finite number" if kind is float else "a whole number within ±2^52"
+        raise InputError(f"{name} = {quote(number)}, which is not {wanted}")
+    return kind(number)
 
 
 def _within(variable: Real | Integer, value: Any) -> float:
@@ -136,13 +201,32 @@ def _within(variable: Real | Integer, value: Any) -> float:
     return float(value)
 
 
+def _on_a_step(variable: Real | Integer, value: float) -> float:
+    if variable.step is None:
+        return value
+    nearest = Steps(variable.low, variable.high, variable.step).nearest(value)
+    if abs(value - nearest) > 1e-6 * variable.step:
+        raise InputError(f"{value:.15g} is between the steps of {variable.step:g}; the nearest is {nearest:.15g}")
+    return nearest
+
+
 def as_entry(variable: Variable) -> dict[str, Any]:
-    """Returns a variable as a problem file has it."""
+    """Returns a variable as a problem file has it. Stored runs and studies are recognised by this."""
+    entry = {"type": type(variable).__name__.lower()}
     if isinstance(variable, Choice):
-        return (
-            {"type": "binary"} if isinstance(variable, Binary) else {"type": "choice", "values": list(variable.values)}
-        )
-    return {"type": type(variable).__name__.lower(), **vars(variable)}
+        entry["type"] = "binary" if isinstance(variable, Binary) else "choice"
+    keys = {key: getattr(variable, key) for key in KEYS[entry["type"]]}
+    if isinstance(variable, Integer) and not variable.log:
+        del keys["log"]
+    return entry | {
+        key: list(value) if type(value) is tuple else value for key, value in keys.items() if value is not None
+    }
 
 
 KINDS: dict[str, type[Variable]] = {"real": Real, "integer": Integer, "choice": Choice, "binary": Binary}
+KEYS = {
+    "real": ("low", "high", "log", "step", "size"),
+    "integer": ("low", "high", "log", "step", "size"),
+    "choice": ("values", "size"),
+    "binary": ("size",),
+}

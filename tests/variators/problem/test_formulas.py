@@ -1,0 +1,77 @@
+import math
+
+import numpy as np
+import pytest
+
+import arno
+
+VARIABLES = {"share": arno.Real(0, 1, size=3), "steel": arno.Choice(["S235", "S355"]), "gauge": arno.Choice([1, 2.5])}
+X = np.array([[0.1, 0.2, 0.2, 0, 1], [0.5, 0.25, 0.25, 1, 0]])
+
+
+def problem_with(formulas, objectives=("f",), constraints=None):
+    return arno.Problem(variables=VARIABLES, formulas=formulas, objectives=objectives, constraints=constraints)
+
+
+def test_formulas_build_on_variables_outputs_and_each_other():
+    formulas = {
+        "strength": "gauge * (235 if steel == 'S235' else 355)",
+        "part": "share / sum(share)",
+        "root": lambda part, scale=10: scale * math.sqrt(part[0] - 0.25),
+        "volts": 12,
+        "power": "-volts * supply",
+    }
+    problem = problem_with(formulas, ["power", "mass"], {"stress": "<= 1", "part": ">= 0.1"})
+    assert problem.outputs == ["mass", "stress", "supply"]
+    assert problem.screen.names == ["part[0]", "part[1]", "part[2]"]
+    columns = problem.formulas.after(X, {"supply": np.array([-1.0, -2.0])})
+    assert list(columns) == ["strength", "part[0]", "part[1]", "part[2]", "root", "volts", "power"]
+    expected = [[587.5, 355], [0.2, 0.5], [0.4, 0.25], [0.4, 0.25], [math.nan, 5], [12, 12], [12, 24]]
+    np.testing.assert_allclose(list(columns.values()), expected)
+    assert list(problem.formulas.before(X)) == list(columns)[:-1]
+
+
+@pytest.mark.parametrize(
+    ("formulas", "cause"),
+    [
+        ({"a": "a + 1"}, "formula 'a': it uses itself"),
+        ({"a": "b", "b": "1"}, "'b', which must stand before it"),
+        ({"a": "steel == 'S253'"}, "did you mean 'S235'"),
+        ({"a": "2 * steel"}, "text is no number"),
+        ({"a": "supply * share[3]"}, "places are 0 to 2"),
+        ({"a": ["x"]}, "must be text"),
+        ({"steel": "1"}, "taken by one of the variables"),
+        ({"f": "2 * share"}, "objective 'f' is an array"),
+        ({"a": lambda shares: 1}, "did you mean 'share'"),
+        ({"a": lambda share: share}, "must return one number"),
+        ({"a": lambda share: None}, "must return one number"),
+        ({"a": lambda share: share[3]}, "it raised IndexError"),
+    ],
+)
+def test_a_mistake_in_a_formula_is_refused_before_any_evaluation(formulas, cause):
+    with pytest.raises(arno.InputError) as refusal:
+        problem_with(formulas)
+    assert cause in str(refusal.value)
+    assert "\n" not in str(refusal.value)
+
+
+def test_a_description_changes_with_a_formula_but_not_with_its_blanks():
+    def described(formula):
+        return problem_with({"a": formula}).description()
+
+    assert described("1-sum(share)") == described("1 - sum( share )") != described("2 - sum(share)")
+    assert (
+        described(lambda share: share[0]) == described(lambda **x: x["share"][0]) != described(lambda share: share[1])
+    )
+
+
+@pytest.mark.parametrize(
+    ("formula", "rule"),
+    [("0.3 - share[0] - share[1]", ">= 0"), ("share[0] + share[1]", "<= 0.3"), ("share[0] + share[1] <= 0.3", "== 1")],
+)
+def test_rounding_in_a_formula_does_not_put_a_point_beyond_its_limit(formula, rule):
+    screen = problem_with({"g": formula}, constraints={"g": rule}).screen
+    assert (screen.violation(np.array([[0.1, 0.2, 0, 0, 0], [0.1, 0.2 + 1e-9, 0, 0, 0]])) == 0).tolist() == [
+        True,
+        False,
+    ]

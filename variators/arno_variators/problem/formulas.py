@@ -1,0 +1,149 @@
+"""A problem's formulas: each is worked out from the variables, the simulator's outputs and the formulas before it."""
+
+import inspect
+import math
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from arno_protocol.arrays import Points
+from arno_protocol.errors import InputError, about, quote, unknown
+from arno_variators.problem.arithmetic import Column
+from arno_variators.problem.arrays import flattened
+from arno_variators.problem.formula import Columns, Formula
+from arno_variators.problem.space import Space
+from arno_variators.problem.variables import Choice, is_number
+
+Definition = str | float | Callable[..., Any]
+
+
+class Formulas:
+    """Checked when they are made, by a trial at a few points, so that no evaluation is spent on a mistake in one."""
+
+    def __init__(self, definitions: Mapping[str, Definition], space: Space) -> None:
+        self._space = space
+        self._formulas: dict[str, Formula | _Function] = {}
+        self._cheap: list[str] = []
+        self.outputs: list[str] = []
+        """The names that are no variable and no formula, and so must be the simulator's."""
+        for name, definition in definitions.items():
+            with about(f"formula {name!r}"):
+                self._add(name, definition, definitions)
+        self.used = {name for formula in self._formulas.values() for name in formula.names}
+        """Every name that a formula has."""
+        x = space.decode(np.random.default_rng(0).random((3, len(space)))) if definitions else np.empty((0, len(space)))
+        self._trial = self._work_out(self._formulas, x, {name: np.ones(len(x)) for name in self.outputs})
+        self.names = list(flattened(self._trial))
+        """As in a file: an array is share[0], share[1], …."""
+        self.cheap = [name for cheap in self._cheap for name in self.elements(cheap)]
+        """Those of the names that need no simulation."""
+        self.placeholders = [*space.variables, *self.cheap]
+        """What a command or a template can have filled in."""
+
+    def __bool__(self) -> bool:
+        return bool(self._formulas)
+
+    def _add(self, name: str, definition: object, all_names: Collection[str]) -> None:
+        known = [*self._space.declared, *self._cheap]
+        formula = _Function(definition, known) if callable(definition) else self._parsed(definition)
+        for used in formula.names:
+            if used in all_names and used not in self._formulas:
+                raise InputError("it uses itself" if used == name else f"it uses {used!r}, which must stand before it")
+            if used not in (*known, *self._formulas, *self.outputs):
+                self.outputs.append(used)
+        if set(known).issuperset(formula.names):
+            self._cheap.append(name)
+        self._formulas[name] = formula
+
+    def _parsed(self, text: object) -> Formula:
+        if not (isinstance(text, str) or is_number(text)):
+            raise InputError(f'it must be text, such as "2 * width", not {quote(text)}')
+        formula = Formula(str(text))
+        choices = [kind.values for kind in self._space.declared.values() if isinstance(kind, Choice)]
+        texts = [value for values in choices for value in values if isinstance(value, str)]
+        for quoted in formula.texts:
+            if quoted not in texts:
+                raise InputError(unknown("choice", quoted, texts))
+        return formula
+
+    def elements(self, name: str) -> list[str]:
+        """Returns the names of the elements, if this names a formula that gives an array; else the name alone."""
+        return list(flattened({name: self._trial[name]})) if name in self._trial else [name]
+
+    def before(self, x: Points) -> dict[str, Column]:
+        """Returns the cheap formulas at some points, with each array taken apart."""
+        return flattened(self._work_out(self._cheap, x, {}))
+
+    def after(self, x: Points, outputs: Columns) -> dict[str, Column]:
+        """Returns all formulas at some points whose outputs are known, with each array taken apart."""
+        return flattened(self._work_out(self._formulas, x, outputs))
+
+    def _work_out(self, names: Collection[str], x: Points, outputs: Columns) -> dict[str, Column]:
+        if not names:
+            return {}
+        columns = {name: outputs[name] for name in self.outputs if name in outputs} | self._space.columns(x)
+        for name in names:
+            with about(f"formula {name!r}"):
+                column = self._formulas[name](columns)
+            columns[name] = np.broadcast_to(column, (*column.shape[:-1], len(x)))
+        return {name: columns[name] for name in names}
+
+    def description(self) -> dict[str, str]:
+        """Returns what tells a formula from a changed one: its words, or a function's values in the trial."""
+        return {
+            name: formula.words if isinstance(formula, Formula) else _Function.words(self._trial[name])
+            for name, formula in self._formulas.items()
+        }
+
+
+class _Function:
+    """A formula that is a Python function. It gets the variables and the cheap formulas that it names."""
+
+    def __init__(self, function: Callable[..., Any], known: list[str]) -> None:
+        self._function = function
+        self.names: list[str] = []
+        try:
+            parameters = inspect.signature(function).parameters
+        except ValueError:
+            raise InputError(f"{quote(function)} does not name its arguments; wrap it in a lambda") from None
+        for name, parameter in parameters.items():
+            if parameter.kind is parameter.VAR_KEYWORD:
+                self.names = known
+            elif name in known:
+                self.names.append(name)
+            elif parameter.default is parameter.empty:
+                raise InputError(f"it takes an {unknown('variable', name, known)}")
+
+    @staticmethod
+    def words(trial: Column) -> str:
+        return f"a function with the values {', '.join(f'{value:.6g}' for value in trial)} at three fixed points"
+
+    def __call__(self, columns: Columns) -> Column:
+        count = next(iter(columns.values())).shape[-1]
+        entries = {name: _by_candidate(columns[name]) for name in self.names}
+        with np.errstate(all="ignore"):
+            return np.array([self._at({name: entries[name][row] for name in entries}) for row in range(count)])
+
+    def _at(self, arguments: dict[str, Any]) -> float:
+        """As in a text, what is mathematically undefined is NaN."""
+        try:
+            value = self._function(**arguments)
+        except Exception as error:
+            if isinstance(error, ArithmeticError) or (isinstance(error, ValueError) and _is_domain_error(error)):
+                return math.nan
+            raise InputError(f"it raised {quote(error, 200)} for {quote(arguments, 200)}") from error
+        if isinstance(value, complex):
+            return math.nan
+        if np.ndim(value) or np.asarray(value).dtype.kind not in "biuf":
+            raise InputError(f"it must return one number, not {quote(value)}")
+        return math.nan if value is np.ma.masked else float(value)
+
+
+def _by_candidate(column: Column) -> Any:
+    return column.tolist() if column.ndim == 1 else column.T.copy()
+
+
+def _is_domain_error(error: ValueError) -> bool:
+    """The math module has the first wording up to Python 3.13."""
+    return str(error).startswith(("math domain error", "expected a "))
