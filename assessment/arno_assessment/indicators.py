@@ -101,6 +101,11 @@ def _epsilon(front: Points, reference: Points) -> float:
     return float(moocore.epsilon_additive(front, ref=reference))
 
 
+def _van_veldhuizen(front: Points, yardstick: Yardstick) -> float:
+    """√(Σd²) / n, which is no mean: it shrinks as points are added at the same distance."""
+    return float(np.linalg.norm(_nearest(front, yardstick.front)) / len(front))
+
+
 def _r2(front: Points, yardstick: Yardstick) -> float:
     """The mean, over all weights that sum to 1, of the least weighted Chebyshev distance from the ideal point."""
     gaps = np.abs(front - yardstick.ideal)
@@ -166,6 +171,7 @@ INDICATORS = {
     "igd+": Indicator("IGD+", _two_or_more(moocore.igd_plus)),
     "igdp": Indicator("IGDp with p = 2", lambda front, on: math.sqrt(np.square(_nearest(on.front, front)).mean())),
     "gd": Indicator("generational distance", _two_or_more(lambda front, ref: moocore.igd(ref, ref=front))),
+    "gdv": Indicator("Van Veldhuizen's generational distance", _van_veldhuizen),
     "r2": Indicator("R2", _r2),
     "spread": Indicator("spread", _spread),
     "rank": Indicator("dominance rank", _dominance_rank),

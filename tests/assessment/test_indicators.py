@@ -63,6 +63,7 @@ def test_distances_agree_with_pymoo_and_with_brute_force(objectives):
     nearest = [min(math.dist(point, other) for other in front) for point in reference]
     expected = {
         "gd": GD(reference)(front),
+        "gdv": math.sqrt(sum(min(math.dist(point, other) for other in reference) ** 2 for point in front)) / 15,
         "igd": IGD(reference)(front),
         "igd+": IGDPlus(reference)(front),
         "igdp": math.sqrt(sum(distance**2 for distance in nearest) / 40),
