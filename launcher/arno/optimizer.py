@@ -16,7 +16,9 @@ from arno.runs.resume import resumed_settings
 from arno.runs.start import prepare, start
 from arno.settings.settings import Job, Settings
 from arno_protocol.errors import InputError, quote
-from arno_variators.evaluation.simulators.simulator import EvaluationError, read_answer
+from arno_variators.evaluation.simulators.answers import read_answer
+from arno_variators.evaluation.simulators.simulator import EvaluationError
+from arno_variators.evaluation.task import judge
 from arno_variators.journal import records
 from arno_variators.journal.records import Evaluated, Failure
 from arno_variators.problem.problem import Problem
@@ -109,8 +111,9 @@ class Optimizer:
 
     def tell(self, candidate: Candidate | int, values: Any) -> None:
         """Takes a candidate's values: a dict by name, or the objectives and then the constraints."""
+        goals = self._search.goals
         try:
-            row = np.array([read_answer(values, self._search.goals.names)])
+            row = np.array([judge(read_answer(values, goals.names), goals)])
         except EvaluationError as error:
             reason, detail = error.failure
             raise InputError(

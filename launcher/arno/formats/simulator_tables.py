@@ -8,10 +8,11 @@ from arno.formats.named_files import digest, digests, named_files
 from arno.formats.toml import TomlTable
 from arno_protocol.errors import InputError, quote
 from arno_protocol.support.children import command_words
-from arno_variators.evaluation.simulators.command import Command, check_placeholders
+from arno_variators.evaluation.simulators.command import Command
 from arno_variators.evaluation.simulators.function import Isolated
+from arno_variators.evaluation.simulators.placeholders import check_names
 from arno_variators.evaluation.simulators.program import Program
-from arno_variators.evaluation.simulators.server import Server
+from arno_variators.evaluation.simulators.server import Server, farewell_for
 from arno_variators.problem.problem import Problem
 from arno_variators.problem.variables import Choice
 
@@ -74,10 +75,13 @@ def _program(evaluate: dict[str, Any], problem: Problem, folder: Path) -> Progra
         raise InputError(f"{way} must be text or a list of arguments, not {quote(value)}")
     words = command_words(value)
     if way == "command":
-        check_placeholders(words, problem.space.variables)
+        for word in words:
+            check_names(word, [*problem.space.variables, "workdir", "id"])
         return Command(words=words, folder=folder)
     for name, variable in problem.space.variables.items():
         for choice in variable.values if isinstance(variable, Choice) else ():
             if len(str(choice).split()) != 1 or str(choice) != str(choice).strip():
                 raise InputError(f"a server reads values between blanks, so {name!r} cannot be {choice!r}")
-    return Server(words=words, folder=folder)
+    return Server(
+        words=words, folder=folder, farewell=farewell_for(folder / name for name in named_files(words, folder))
+    )

@@ -13,7 +13,7 @@ import numpy as np
 
 from arno_protocol.arrays import Points
 from arno_protocol.errors import ArnoError
-from arno_variators.evaluation.simulators.simulator import Attempt, Task
+from arno_variators.evaluation.task import Attempt, Task
 from arno_variators.journal.journal import Journal
 from arno_variators.journal.records import Evaluated, Failure
 from arno_variators.problem.space import Space
@@ -82,7 +82,7 @@ class LocalEvaluator(Evaluator):
         if good.any():
             self._keep(Evaluated(np.array(ids)[good].tolist(), x[good], values[good], None, seconds))
         for row in np.flatnonzero(~good).tolist():
-            attempt = self._task.judge(values[row], ids[row], self._space.values(x[row]))
+            attempt = self._task.settle(values[row].tolist(), ids[row], self._space.values(x[row]))
             self._keep(_evaluated(ids[row], x[row : row + 1], attempt))
         return True
 

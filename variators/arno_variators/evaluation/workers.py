@@ -1,7 +1,8 @@
 """Chooses where a problem's evaluations run."""
 
+import tempfile
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
@@ -14,7 +15,8 @@ from arno_protocol.errors import InputError
 from arno_protocol.support import system
 from arno_variators.evaluation.cluster import dask_executor
 from arno_variators.evaluation.evaluators import Evaluator, LocalEvaluator, WorkerEvaluator
-from arno_variators.evaluation.simulators.simulator import EvaluationError, Point, Simulator, Task, read_answer
+from arno_variators.evaluation.simulators.simulator import Answer, EvaluationError, Point, Simulator
+from arno_variators.evaluation.task import Task
 from arno_variators.journal.journal import Journal
 from arno_variators.problem.benchmark import Benchmark
 from arno_variators.problem.problem import Problem
@@ -37,12 +39,12 @@ def start_workers(
     dask: str | None = None,
     retries: int | None = None,
     workdirs: Path | None = None,
+    note: Callable[[str], None] = lambda _: None,
 ) -> Iterator[Workers]:
     """Yields the workers, having checked that the simulator can start. Afterwards nothing of them is left running."""
-    space, names = problem.space, problem.goals.names
-    retries = problem.retries if retries is None else retries
+    space, goals = problem.space, problem.goals
     if problem.benchmark:
-        task = Task(_OnePoint(problem.benchmark), names, 0)
+        task = Task(_OnePoint(problem.benchmark), goals, 0)
         yield Workers(partial(LocalEvaluator, space=space, task=task, vectorized=problem.benchmark.evaluate))
         return
     from concurrent.futures import ThreadPoolExecutor
@@ -50,14 +52,13 @@ def start_workers(
     from arno_variators.evaluation.simulators.function import Function
 
     own_pool = executor is None and dask is None
-    simulator = _simulator(problem, workdirs, isolated=problem.timeout is not None or (own_pool and (count or 1) > 1))
-    task = Task(simulator, names, retries)
-    if own_pool and isinstance(simulator, Function):
-        vectorized = partial(simulator.batch, space, names) if problem.vectorized else None
-        yield Workers(partial(LocalEvaluator, space=space, task=task, vectorized=vectorized))
-        return
+    size = count or (1 if own_pool else getattr(executor, "_max_workers", system.cores()))
     with ExitStack() as stack:
-        size = count or (1 if own_pool else getattr(executor, "_max_workers", system.cores()))
+        is_apart = not (own_pool or dask or isinstance(executor, ThreadPoolExecutor))
+        lease = stack.enter_context(_lease()) if is_apart else None
+        is_isolated = problem.timeout is not None or (own_pool and size > 1)
+        simulator = _simulator(problem, workdirs, lease, isolated=is_isolated)
+        task = Task(simulator, goals, problem.retries if retries is None else retries)
         threads: Callable[[], int] = lambda: size  # noqa: E731
         if dask:
             executor, cluster_threads = stack.enter_context(dask_executor(dask, simulator.close))
@@ -67,10 +68,26 @@ def start_workers(
         stack.callback(simulator.close)
         if own_pool:
             simulator.check()
-        yield Workers(partial(WorkerEvaluator, space=space, task=task, executor=executor, workers=threads), threads)
+        for remark in simulator.notes(parallel=bool(dask) or size > 1):
+            note(f"Note: {remark}.")
+        if own_pool and size == 1 and (problem.vectorized or isinstance(simulator, Function)):
+            vectorized = partial(task.batch, space) if problem.vectorized else None
+            yield Workers(partial(LocalEvaluator, space=space, task=task, vectorized=vectorized))
+        else:
+            yield Workers(partial(WorkerEvaluator, space=space, task=task, executor=executor, workers=threads), threads)
 
 
-def _simulator(problem: Problem, workdirs: Path | None, *, isolated: bool) -> Simulator:
+@contextmanager
+def _lease() -> Iterator[Path]:
+    """Yields a folder that goes when the run ends, however it ends."""
+    from arno_protocol.support.children import janitor
+
+    with tempfile.TemporaryDirectory(prefix="arno-") as name:
+        janitor.note(Path(name), keep=True)
+        yield Path(name)
+
+
+def _simulator(problem: Problem, workdirs: Path | None, lease: Path | None, *, isolated: bool) -> Simulator:
     from arno_variators.evaluation.simulators.command import Command
     from arno_variators.evaluation.simulators.function import Function, Isolated
     from arno_variators.evaluation.simulators.program import Program
@@ -78,10 +95,10 @@ def _simulator(problem: Problem, workdirs: Path | None, *, isolated: bool) -> Si
     if problem.function is None:
         raise InputError("the problem has no function; give it one, or use ask and tell")
     if isinstance(problem.function, Program):
-        program = replace(problem.function, token=uuid.uuid4().hex, timeout=problem.timeout)
+        program = replace(problem.function, token=uuid.uuid4().hex, timeout=problem.timeout, lease=lease)
         return replace(program, workdirs=workdirs) if isinstance(program, Command) else program
     function = Function(problem.function, problem.vectorized)
-    return Isolated(function=function, timeout=problem.timeout) if isolated else function
+    return Isolated(function=function, timeout=problem.timeout, lease=lease) if isolated else function
 
 
 @dataclass(frozen=True)
@@ -90,9 +107,10 @@ class _OnePoint(Simulator):
 
     benchmark: Benchmark
 
-    def __call__(self, identity: int, point: Point, names: list[str]) -> list[float]:
+    @contextmanager
+    def __call__(self, identity: int, point: Point, names: Sequence[str]) -> Iterator[Answer]:
         try:
             values = self.benchmark.evaluate(np.array([[float(value) for value in point.values()]]))
         except Exception as error:
             raise EvaluationError(f"raised {type(error).__name__}", str(error)) from None
-        return read_answer(values[0], names)
+        yield dict(zip(names, values[0].tolist(), strict=True))

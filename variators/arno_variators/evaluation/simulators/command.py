@@ -1,21 +1,22 @@
 """A simulator that is started once for each evaluation."""
 
-import os
-import re
 import shlex
 import shutil
 import tempfile
 import threading
-from collections.abc import Collection, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
-from arno_protocol.errors import InputError, unknown
 from arno_protocol.support.children import Child, janitor, tail
+from arno_variators.evaluation.simulators.answers import read_line
+from arno_variators.evaluation.simulators.command_line import check_program, shell_advice
+from arno_variators.evaluation.simulators.endings import bad_ending, last_lines
+from arno_variators.evaluation.simulators.placeholders import fill
 from arno_variators.evaluation.simulators.program import LONGEST_LINE, Program
-from arno_variators.evaluation.simulators.simulator import EvaluationError, Point, read_line, spelled
-
-_PLACEHOLDER = re.compile(r"\{\{([^{}]+)\}\}|(\$?)\{([^{}]+)\}")
+from arno_variators.evaluation.simulators.simulator import Answer, EvaluationError, Point
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,42 +28,54 @@ class Command(Program):
     """Where `{workdir}` folders are made; by default among the temporary files."""
 
     def check(self) -> None:
-        check_program(self.words[0], self.folder)
+        check_program(self.words, self.folder)
 
-    def __call__(self, identity: int, point: Point, names: list[str]) -> list[float]:
-        values = {"id": str(identity)} | {name: spelled(value) for name, value in point.items()}
-        if "workdir" in values or not any("{workdir}" in word for word in self.words):
-            return self._run(values, names)
+    def notes(self, *, parallel: bool) -> Iterator[str]:
+        yield from shell_advice(self.words)
+        if parallel and not self._has_workdir:
+            yield (
+                "all workers run the command in one folder. If it writes files there, they get mixed up; "
+                "{workdir} or templates give each evaluation a folder of its own"
+            )
+
+    @property
+    def _has_workdir(self) -> bool:
+        return any("{workdir}" in word for word in self.words)
+
+    @contextmanager
+    def __call__(self, identity: int, point: Point, names: Sequence[str]) -> Iterator[Answer]:
+        values = {"id": identity, **point}
+        if "workdir" in values or not self._has_workdir:
+            with self._run(values, names) as answer:
+                yield answer
+            return
         if self.workdirs:
             self.workdirs.mkdir(parents=True, exist_ok=True)
         workdir = Path(tempfile.mkdtemp(prefix=f"evaluation-{identity}-", dir=self.workdirs)).resolve()
         janitor.note(workdir, keep=True)
         try:
-            answer = self._run(values | {"workdir": str(workdir)}, names)
+            with self._run(values | {"workdir": str(workdir)}, names) as answer:
+                yield answer
         except EvaluationError as error:
-            if not self.processes.closed:
+            if not self.processes.closed.is_set():
                 janitor.note(workdir, keep=False)
             raise error.adding(f"its folder is kept: {workdir}") from None
         shutil.rmtree(workdir, ignore_errors=True)
         janitor.note(workdir, keep=False)
-        return answer
 
-    def _run(self, values: dict[str, str], names: list[str]) -> list[float]:
-        words = [_fill(word, values) for word in self.words]
-        try:
-            with (
-                tempfile.TemporaryFile() as output,
-                Child(words, folder=self.folder, stdout=output) as child,
-                self.processes.working(child),
-            ):
-                self._wait(child)
-                return read_line(next(reversed(tail(output, LONGEST_LINE).splitlines()), ""), names)
-        except EvaluationError as error:
-            raise EvaluationError(
-                error.failure.reason, f"command: {shlex.join(words)}\n{error.failure.detail}"
-            ) from None
+    @contextmanager
+    def _run(self, values: Point, names: Sequence[str]) -> Iterator[Answer]:
+        words = [fill(word, values) for word in self.words]
+        with tempfile.TemporaryFile() as output:
+            try:
+                with Child(words, folder=self.folder, stdout=output) as child, self.processes.working(child):
+                    self._wait(child, output)
+                    yield read_line(next(reversed(tail(output, LONGEST_LINE).splitlines()), ""), names)
+            except EvaluationError as error:
+                printed = last_lines("standard output", tail(output))
+                raise error.adding(printed, f"command: {shlex.join(words)}", *shell_advice(self.words)) from None
 
-    def _wait(self, child: Child) -> None:
+    def _wait(self, child: Child, output: IO[bytes]) -> None:
         # Popen.wait polls when it has a timeout, which would idle a worker for up to 50 ms an evaluation.
         expired = threading.Event()
 
@@ -77,37 +90,5 @@ class Command(Program):
             child.wait(None)
         finally:
             timer.cancel()
-        if child.process.returncode:
-            raise self.too_late() if expired.is_set() else EvaluationError(str(child.fate()))
-
-
-def _fill(word: str, values: dict[str, str]) -> str:
-    def replace(match: re.Match[str]) -> str:
-        if match[1]:
-            return f"{{{match[1]}}}"
-        return match[2] + values[match[3]] if match[3] in values else match[0]
-
-    return _PLACEHOLDER.sub(replace, word)
-
-
-def check_placeholders(words: Sequence[str], variables: Collection[str]) -> None:
-    """Refuses a `{name}` that is no variable. A shell's `${NAME}` and JSON are left alone; `{{name}}` is literal."""
-    known = [*variables, "workdir", "id"]
-    for word in words:
-        for _, dollar, name in _PLACEHOLDER.findall(word):
-            if name.isidentifier() and not dollar and name not in known:
-                raise InputError(f"the command has an {unknown('variable', name, known)}")
-
-
-def check_program(program: str, folder: Path | None) -> None:
-    """Refuses a program that cannot be started."""
-    if "{" in program:
-        return
-    local = Path(folder or "", program)
-    if Path(program).name == program:
-        if not shutil.which(program):
-            raise InputError(
-                f"the program {program!r} is not on the PATH" + (f"; write ./{program}" if local.exists() else "")
-            )
-    elif not shutil.which(os.path.abspath(local)):  # noqa: PTH100
-        raise InputError(f"the program {local} {'is not executable' if local.exists() else 'does not exist'}")
+        if status := child.process.returncode:
+            raise self.too_late() if expired.is_set() else bad_ending(status, tail(child.log), tail(output))

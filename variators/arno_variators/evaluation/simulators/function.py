@@ -2,21 +2,22 @@
 
 import base64
 import json
+import pickle
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from arno_protocol.arrays import Points
+from arno_protocol.arrays import Values
 from arno_protocol.errors import InputError
 from arno_protocol.support.children import python_module
+from arno_variators.evaluation.simulators.answers import read_answer, read_batch
 from arno_variators.evaluation.simulators.program import LineProcess, Program
-from arno_variators.evaluation.simulators.simulator import EvaluationError, Point, Simulator, read_answer
-from arno_variators.problem.space import Space
-from arno_variators.problem.variables import Choice, Integer
+from arno_variators.evaluation.simulators.simulator import Answer, EvaluationError, Point, Simulator
 
 
 @dataclass(frozen=True)
@@ -26,27 +27,26 @@ class Function(Simulator):
     function: Callable[..., Any]
     vectorized: bool = False
 
-    def __call__(self, identity: int, point: Point, names: list[str]) -> list[float]:
+    def __call__(self, identity: int, point: Point, names: Sequence[str]) -> AbstractContextManager[Answer]:
+        return nullcontext(self.answer(point, names))
+
+    def answer(self, point: Point, names: Sequence[str]) -> Answer:
+        """Calls the function for one point."""
+        if not self.vectorized:
+            return dict(self._read(read_answer, point, names))
+        columns = self.batch({name: np.array([value]) for name, value in point.items()}, names, 1)
+        return {name: float(column[0]) for name, column in columns.items()}
+
+    def batch(self, columns: Mapping[str, Any], names: Sequence[str], count: int) -> dict[str, Values]:
+        return dict(self._read(read_batch, columns, names, count))
+
+    def _read(self, reader: Callable[..., Any], arguments: Mapping[str, Any], *expected: Any) -> Any:
         try:
-            if self.vectorized:
-                answer = _rows(self.function(**{name: np.array([value]) for name, value in point.items()}), names, 1)[0]
-            else:
-                answer = self.function(**point)
-            return read_answer(answer, names)
+            return reader(self.function(**arguments), *expected)
         except EvaluationError:
             raise
         except (Exception, SystemExit) as error:
             raise EvaluationError(f"raised {type(error).__name__}", explain(error)) from None
-
-    def batch(self, space: Space, names: list[str], x: Points) -> Points:
-        """Calls a vectorised function once for many points."""
-        columns = {}
-        for (name, kind), column in zip(space.variables.items(), x.T, strict=True):
-            codes = column.astype(np.int64) if isinstance(kind, Integer | Choice) else column.copy()
-            if isinstance(kind, Choice):
-                codes = np.array(kind.values, dtype=object if len(set(map(type, kind.values))) > 1 else None)[codes]
-            columns[name] = codes
-        return _rows(self.function(**columns), names, len(x))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Lets closures and a notebook's functions reach any executor's processes."""
@@ -62,21 +62,6 @@ def _restore(function: bytes, vectorized: bool) -> Function:
     import cloudpickle
 
     return Function(cloudpickle.loads(function), vectorized)
-
-
-def _rows(answer: Any, names: list[str], count: int) -> Points:
-    """Reads a dict or a sequence of columns, or an array with one row a candidate."""
-    if hasattr(answer, "keys"):
-        if missing := [name for name in names if name not in answer]:
-            raise EvaluationError(f"answered without {missing[0]!r}")
-        answer = [answer[name] for name in names]
-    values = np.column_stack(answer) if isinstance(answer, list | tuple) else np.asarray(answer)
-    values = values[:, None] if values.ndim == 1 else values
-    if values.shape != (count, len(names)):
-        raise EvaluationError(
-            "answered an array of the wrong shape", f"expected {(count, len(names))}, got {values.shape}"
-        )
-    return values.astype(np.float64)
 
 
 def explain(error: BaseException) -> str:
@@ -106,33 +91,39 @@ class Isolated(Program):
             raise InputError(f"the process that loads the function {error.failure}") from None
 
     def _start(self) -> LineProcess:
-        import pickle
-
         if isinstance(self.function, str):
             order = {"file": self.function, "vectorized": self.vectorized}
         else:
-            order = {"pickled": base64.b64encode(pickle.dumps(self.function)).decode(), "path": sys.path}
-        worker = LineProcess(python_module("arno_variators.evaluation.simulators.worker"), self.folder)
+            order = {"pickled": _pickled(self.function), "path": sys.path}
+        worker = LineProcess(python_module("arno_variators.evaluation.simulators.worker"), self.folder, longest_line=-1)
         try:
             with self.processes.working(worker):
-                worker.send(json.dumps(order))
                 # Loading may be slow, and does not count towards the timeout.
-                if complaint := self._reply(worker, float("inf")):
+                if complaint := self._ask(worker, json.dumps(order), float("inf")):
                     raise InputError(complaint)
         except BaseException:
             worker.close()
             raise
         return worker
 
-    def __call__(self, identity: int, point: Point, names: list[str]) -> list[float]:
-        with self.processes.lent(self._start) as worker:
-            worker.send(json.dumps([identity, point, names]))
-            reply = self._reply(worker, self.deadline())
-        if isinstance(reply, dict):
-            raise EvaluationError(**reply)
-        return list(reply)
+    def __call__(self, identity: int, point: Point, names: Sequence[str]) -> AbstractContextManager[Answer]:
+        return self._calling("answer", (point, names), 1)
 
-    def _reply(self, worker: LineProcess, deadline: float) -> Any:
+    def batch(self, columns: Mapping[str, Any], names: Sequence[str], count: int) -> dict[str, Values]:
+        with self._calling("batch", (columns, names, count), count) as answer:
+            return {name: np.array(column) for name, column in answer.items()}
+
+    @contextmanager
+    def _calling(self, method: str, arguments: tuple[Any, ...], count: int) -> Iterator[dict[str, Any]]:
+        """Yields what a method of `Function` returns in a worker, which stays unless it has crashed or hangs."""
+        with self.processes.lent(self._start) as worker:
+            reply = self._ask(worker, _pickled((method, arguments)), self.deadline(count))
+        if "reason" in reply:
+            raise EvaluationError(**reply)
+        yield reply["answer"]
+
+    def _ask(self, worker: LineProcess, question: str, deadline: float) -> Any:
+        worker.send(question)
         try:
             line = worker.receive(deadline)
         except EOFError:
@@ -140,3 +131,7 @@ class Isolated(Program):
         if line is None:
             raise self.too_late()
         return json.loads(line)
+
+
+def _pickled(value: object) -> str:
+    return base64.b64encode(pickle.dumps(value)).decode()

@@ -1,4 +1,4 @@
-"""The process behind `Isolated`: lines of JSON in and out. The first line says which function to load."""
+"""The process behind `Isolated`: a line in, and a line of JSON out. The first says which function to load."""
 
 import base64
 import importlib.util
@@ -14,10 +14,15 @@ from arno_variators.evaluation.simulators.function import Function, explain
 from arno_variators.evaluation.simulators.simulator import EvaluationError
 
 
+def _unpickled(text: str) -> Any:
+    """It comes from our own parent, over its pipe."""
+    return pickle.loads(base64.b64decode(text))
+
+
 def _load(order: dict[str, Any]) -> Function:
     if "pickled" in order:
         sys.path[:] = order["path"]
-        function: Function = pickle.loads(base64.b64decode(order["pickled"]))  # From our own parent, over its pipe.
+        function: Function = _unpickled(order["pickled"])
         return function
     file, _, name = order["file"].rpartition(":")
     path = Path(file).resolve()
@@ -47,10 +52,12 @@ def main() -> None:
             return
         print("null", file=answers)
         while line := questions.readline().strip():
+            method, arguments = _unpickled(line)
             try:
-                print(json.dumps(function(*json.loads(line))), file=answers)
+                reply = {"answer": getattr(function, method)(*arguments)}
             except EvaluationError as error:
-                print(json.dumps(error.failure._asdict()), file=answers)
+                reply = error.failure._asdict()
+            print(json.dumps(reply, default=list), file=answers)
 
 
 if __name__ == "__main__":

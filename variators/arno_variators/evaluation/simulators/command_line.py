@@ -1,0 +1,48 @@
+"""Mistakes in a command line that show before it runs."""
+
+import os
+import re
+import shutil
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from arno_protocol.errors import InputError
+
+_OPERATOR = re.compile(r"\|\|?|&&?|;|[12&]?(<|>>?)[^\s<>=]*")
+_SHELL_WORD = re.compile(r"cd|source|\.|export|exec|set|module|ulimit|time|for|if|\w+=.*")
+_HAVE_A_SHELL = ("ssh", "cmd", "powershell", "pwsh", "wsl")
+
+
+def check_program(words: Sequence[str], folder: Path | None) -> None:
+    """Refuses a program that cannot be started."""
+    program = words[0]
+    if _SHELL_WORD.fullmatch(program) and not shutil.which(program) and not Path(folder or "", program).is_file():
+        raise InputError(_advice(program))
+    if "{" in program:
+        return
+    local = Path(folder or "", program)
+    if Path(program).name == program:
+        if not shutil.which(program):
+            raise InputError(
+                f"the program {program!r} is not on the PATH" + (f"; write ./{program}" if local.exists() else "")
+            )
+    elif not shutil.which(os.path.abspath(local)):  # noqa: PTH100
+        raise InputError(f"the program {local} {'is not executable' if local.exists() else 'does not exist'}")
+
+
+def shell_advice(words: Sequence[str]) -> Iterator[str]:
+    """Yields what to write for the first word that is probably meant for a shell. The program may want it, though."""
+    operators = [word for word in words[1:] if _OPERATOR.fullmatch(word)]
+    if operators and Path(words[0]).stem.lower() not in _HAVE_A_SHELL:
+        yield _advice(operators[0])
+
+
+def _advice(word: str) -> str:
+    way_out = "put the line into a script, or write sh -c '...'"
+    if word.startswith("<"):
+        way_out = 'name the file as stdin = "..." in [evaluate]'
+    elif word == "cd":
+        way_out = f"with templates or copy in [evaluate], a command runs in a fresh folder. Or {way_out}"
+    elif "=" in word:
+        way_out = "put env in front of it"
+    return f"the command is not run by a shell, so {word!r} has no effect; {way_out}"
