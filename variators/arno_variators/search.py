@@ -13,6 +13,7 @@ from arno_variators.novelty import Novelty
 from arno_variators.operators.variator import Brood, Round, Variator
 from arno_variators.pool import Pool
 from arno_variators.problem.problem import Problem
+from arno_variators.problem.screen import Screen
 
 _BOUNDARY_PENALTY = 1e-6
 """Times the squared distance from the cube, added to every objective, as in the Shark library."""
@@ -49,14 +50,15 @@ class Search:
         self.offspring: int = welcome["offspring"]
         self.evaluations = start.evaluations
         """How many candidates have been told, or have failed."""
-        self.exhausted = False
-        """Whether the space has no new point left."""
+        self.exhausted = ""
+        """Why no new point is left, once that is so."""
         self.pool = Pool(len(space), len(goals.names))
         self._breeder = variator.start_on(problem)
         self._first_count = self._breeder.first_count(population, self.offspring)
         self._penalizes = variator.gaussian and space.bounded
         self._rng = np.random.default_rng([seed, start.next_id, 1])
         self._novelty = None if problem.noisy else Novelty(space)
+        self._screen = problem.screen
         self._next_id, self._round = start.next_id, 0
         self._parents: list[int] = []
         self._told: list[int] = []
@@ -95,13 +97,29 @@ class Search:
         else:
             count = max(self._first_count - len(pool), 1 if self._round else 0)
             unit = self._breeder.first_points(count, space, rng)
+            if self._screen:
+                unit = self._screen.redraw(unit, rng)
             ids = range(self._next_id, self._next_id + len(unit))
         self._next_id, x = ids.stop, space.decode(unit)
         if self._novelty and (count := self._novelty.renew(unit, x, rng)) < len(ids):
-            ids, unit, x, self.exhausted = ids[:count], unit[:count], x[:count], True
+            ids, unit, x = ids[:count], unit[:count], x[:count]
+            self.exhausted = "every point of the search space has been evaluated"
+        if self._screen:
+            unit = self._screened(unit, self._screen)
+            ids, x = ids[: len(unit)], space.decode(unit)
         pool.add(ids, unit, x)
         pending, self._pending = self._pending, []
         return [*pending, *ids]
+
+    def _screened(self, unit: Points, screen: Screen) -> Points:
+        """Moves the points that break a cheap constraint to new ones that do not, as long as there are some."""
+        known = self.pool.points(sorted(self.pool.members.union(self._told, self._pending)))
+        mended = screen.mend(unit, self._rng, known, self._novelty.add if self._novelty else None)
+        if len(mended) < len(unit) or self.exhausted:
+            if not (len(mended) or len(self.pool) or self.evaluations):
+                raise screen.refusal()
+            self.exhausted = f"no new point with {screen} is to be found"
+        return mended
 
     def x(self, ids: Sequence[int]) -> Points:
         """Returns what the simulator gets for these candidates."""

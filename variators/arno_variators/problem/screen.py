@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from arno_protocol.arrays import Points, Values
+from arno_protocol.errors import InputError
 from arno_variators.problem.arrays import array_name
 from arno_variators.problem.formulas import Formulas
 from arno_variators.problem.goals import Goals
@@ -40,9 +41,9 @@ class Screen:
     def __str__(self) -> str:
         return " and ".join({f"{array_name(name)} {rule}": None for name, rule in self._goals.constraints.items()})
 
-    def refusal(self) -> str:
+    def refusal(self) -> InputError:
         """Says that no point passes."""
-        return f"no point was found with {self}, neither among random ones nor by a search; nothing was simulated"
+        return InputError(f"no point with {self} was found, at random or by a search; can that hold within the bounds?")
 
     def violation(self, x: Points) -> Values:
         """Returns 0 for each decoded point that passes, and infinity where a formula is undefined."""
@@ -53,9 +54,9 @@ class Screen:
         """Shows one decoded point's values beside their constraints."""
         return self._goals.verdicts(dict(zip(self.names, self._values(x[None])[0].tolist(), strict=True)))
 
-    def sample(self, count: int, rng: Generator) -> Points:
-        """Returns random points of the cube: ones that pass, as far as some thousand draws for each find them."""
-        unit = rng.random((count, len(self._space)))
+    def redraw(self, unit: Points, rng: Generator) -> Points:
+        """Returns first points with random ones that pass in place of those that do not, as far as luck allows."""
+        unit, count = unit.copy(), len(unit)
         missing, size, left = (
             np.flatnonzero(self._violation(unit)),
             2 * count,
@@ -73,8 +74,8 @@ class Screen:
     ) -> Points:
         """Returns the points, with each that does not pass moved to one nearby that does.
 
-        `known` are points of the cube that may pass, and `accept` has the last word on a decoded point. Where none is
-        found the result ends, and so has fewer rows.
+        `known` are points of the cube that may pass, and `accept` has the last word on a decoded point. Once none is
+        found, the rest of those that do not pass are left out.
         """
         unit, passes = unit.copy(), self._violation(unit) == 0
         for row in np.flatnonzero(~passes).tolist():
@@ -84,7 +85,7 @@ class Screen:
                     unit[row], passes[row] = point, True
                     break
             else:
-                return unit[:row]
+                return unit.compress(passes, axis=0)
         return unit
 
     def _values(self, x: Points) -> Points:
