@@ -1,7 +1,5 @@
 """The problems and algorithms of a study file, and the trials that they make together."""
 
-import hashlib
-import json
 import shlex
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import chdir
@@ -16,8 +14,9 @@ from arno.measuring.sources import read_reference
 from arno.measuring.yardsticks import Measuring, indicator_names
 from arno.settings.defaults import DEFAULT_EVALUATIONS, resolve
 from arno.settings.problem_names import is_problem_file
-from arno.settings.problems import describe, load_problem
+from arno.settings.problems import load_problem
 from arno.settings.settings import Settings
+from arno.studies.keys import Keys
 from arno.studies.plan import Trial
 from arno_protocol.errors import InputError, about, quote, unknown
 from arno_protocol.support.children import command_words
@@ -89,8 +88,9 @@ class ProblemEntry:
     measuring: Measuring
     folder: Path
     """Where the file's paths start, and its commands run."""
-    content: dict[str, Any] | None
-    """What a problem file says, so that a change in it makes new runs."""
+    file: str | None
+    """The problem file as the study names it, if it is no built-in problem."""
+    keys: Keys
 
     @classmethod
     def read(cls, name: str, own: TomlTable, shared: TomlTable, folder: Path) -> "ProblemEntry":
@@ -103,7 +103,8 @@ class ProblemEntry:
                 raise InputError(f"checkpoints must be whole numbers from 1 to {budget:,}, not {quote(checkpoints)}")
             settings = {key: entry[key] for key in METHOD_KEYS if key in entry}
             spec = entry.text("problem") or (None if _is_foreign(settings) else name)
-            spec = str(folder / spec) if spec and is_problem_file(spec) else spec
+            file = spec if spec and is_problem_file(spec) else None
+            spec = str(folder / file) if file else spec
             problem, resolved = load_problem(spec.replace("{seed}", "1")) if spec else (None, None)
             front, names = entry.text("reference_front"), list(problem.goals.objectives) if problem else []
             measuring = Measuring(
@@ -113,10 +114,9 @@ class ProblemEntry:
                 front_volume=entry.number("front_volume", above=0),
                 **{key: entry.numbers(key) for key in _VECTORS},
             )
-            is_built_in = bool(problem and problem.benchmark)
-            measuring.check(len(names) or None, resolved if is_built_in else None)
-        content = describe(problem) if problem and not is_built_in else None
-        return cls(name, spec, settings, sorted({*map(int, checkpoints), budget}), measuring, folder, content)
+            measuring.check(len(names) or None, None if file else resolved)
+        marks = sorted({*map(int, checkpoints), budget})
+        return cls(name, spec, settings, marks, measuring, folder, file, Keys(folder))
 
     def trials(self, algorithm: str, own: Mapping[str, Any], seeds: Iterable[int]) -> list[Trial]:
         """Returns an algorithm's runs on this problem, having checked its settings."""
@@ -137,22 +137,30 @@ class ProblemEntry:
         return trials
 
     def _trial(self, algorithm: str, given: dict[str, Any], seed: int) -> Trial:
-        def filled(text: str) -> str:
-            return text.replace("{problem}", self.spec or self.name).replace("{seed}", str(seed))
-
-        settings = {key: filled(value) if isinstance(value, str) else value for key, value in given.items()}
-        for command in _COMMANDS:  # Each value stays inside its argument.
-            if isinstance(given.get(command), str | list):
-                settings[command] = shlex.join(map(filled, command_words(given[command])))
-        decisive = [settings | {"problem": self.content or settings.get("problem")}, seed, self.checkpoints]
-        key = hashlib.sha256(json.dumps(decisive, sort_keys=True, default=str).encode()).hexdigest()[:20]
+        settings = _filled(given, self.spec or self.name, seed)
+        file, first_file = (self.file and self.file.replace("{seed}", str(number)) for number in (seed, 1))
+        key = self.keys.key(_filled(given, self.file or self.spec or self.name, seed), file, seed, self.checkpoints)
+        former_key = self.keys.former_key(settings, first_file, seed, self.checkpoints)
         if any(command in settings for command in _COMMANDS):
             settings["directory"] = str(self.folder)
         for half in ("selector", "variator"):
             if _is_pisa(settings.get(half)):
                 settings[half] = _with_absolute_paths(half, settings[half])
-        benchmark = filled(self.spec) if self.spec and not self.content else None
-        return Trial(self.name, algorithm, seed, benchmark, self.checkpoints, settings, key)
+        benchmark = self.spec.replace("{seed}", str(seed)) if self.spec and not file else None
+        return Trial(self.name, algorithm, seed, benchmark, self.checkpoints, settings, key, former_key)
+
+
+def _filled(given: Mapping[str, Any], problem: str, seed: int) -> dict[str, Any]:
+    """Returns settings with their placeholders filled in, and each command as one text."""
+
+    def fill(text: str) -> str:
+        return text.replace("{problem}", problem).replace("{seed}", str(seed))
+
+    settings = {key: fill(value) if isinstance(value, str) else value for key, value in given.items()}
+    for command in _COMMANDS:  # Each value stays inside its argument.
+        if isinstance(given.get(command), str | list):
+            settings[command] = shlex.join(map(fill, command_words(given[command])))
+    return settings
 
 
 def _is_pisa(spec: object) -> bool:

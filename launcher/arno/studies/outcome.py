@@ -1,6 +1,7 @@
 """One run of a study, from its trial to the file that keeps its fronts."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,12 +12,13 @@ import numpy as np
 from arno.formats.text import write_atomically
 from arno.results.designs import front_of
 from arno.results.folder import RECORD
+from arno.results.record import read_record
 from arno.runs.recorder import Searcher
 from arno.runs.run import run
 from arno.settings.settings import Job, Settings
 from arno.studies.plan import FORMAT, Trial
 from arno_protocol.arrays import Points
-from arno_protocol.errors import ArnoError
+from arno_protocol.errors import ArnoError, InputError
 
 
 class Outcome(NamedTuple):
@@ -25,6 +27,9 @@ class Outcome(NamedTuple):
     fronts: dict[int, Points]
     objectives: dict[str, str]
     error: str = ""
+    evaluations: int | None = None
+    """How many it made, the failed ones included. None stands for its whole budget."""
+    failures: int = 0
 
     def save(self, folder: Path, trial: Trial) -> None:
         """Stores it in a study's folder."""
@@ -39,16 +44,51 @@ class Outcome(NamedTuple):
             record = msgpack.unpackb(_path(folder, trial).read_bytes())
             count = len(record["objectives"])
             fronts = {mark: np.frombuffer(data, "<f8").reshape(-1, count) for mark, data in record["fronts"]}
-            return cls(fronts, record["objectives"], record["error"])
+            counts = record if "failures" in record else _counts_of_run(_run_folder(folder, trial))
+            return cls(fronts, record["objectives"], record["error"], counts["evaluations"], counts["failures"])
         except (FileNotFoundError, ValueError, KeyError, TypeError):
             return None
+
+
+def _counts_of_run(folder: Path) -> dict[str, Any]:
+    """Version 0.1.0 kept these only in the run's own folder."""
+    try:
+        return read_record(folder)
+    except InputError:
+        return {"evaluations": None, "failures": 0}
 
 
 def _path(folder: Path, trial: Trial) -> Path:
     return folder / "fronts" / f"{trial.key}.msgpack"
 
 
-def run_trial(trial: Trial, folder: Path, force: bool) -> Outcome:
+def _run_folder(folder: Path, trial: Trial) -> Path:
+    name = re.sub(r"\W+", "-", f"{trial.problem[:40]} {trial.algorithm[:40]} {trial.seed} {trial.key[:8]}")
+    return folder / "runs" / name.strip("-")
+
+
+def discard(folder: Path, trial: Trial) -> None:
+    """Makes a trial start from nothing. Its run's other files stay until it does."""
+    (_run_folder(folder, trial) / RECORD).unlink(missing_ok=True)
+    _path(folder, trial).unlink(missing_ok=True)
+
+
+def adopt(folder: Path, trials: Iterable[Trial]) -> None:
+    """Gives today's keys to what version 0.1.0 stored, so that from now on an edited script is noticed.
+
+    Two problems could share a former key. The name of the run's folder then tells which of them was run.
+    """
+    made = {path.name.rpartition("-")[2] for path in folder.glob("runs/*")}
+    for trial in trials:
+        former = trial._replace(key=trial.former_key or trial.key)
+        is_anothers = former.key[:8] in made and not _run_folder(folder, former).exists()
+        if former.key != trial.key and not is_anothers:
+            for place in (_path, _run_folder):
+                if place(folder, former).exists() and not place(folder, trial).exists():
+                    place(folder, former).rename(place(folder, trial))
+
+
+def run_trial(trial: Trial, folder: Path) -> Outcome:
     """Runs in a worker. A front is taken after the first round that reaches its mark."""
     fronts: dict[int, Points] = {}
     waiting = trial.marks[:-1]
@@ -58,20 +98,22 @@ def run_trial(trial: Trial, folder: Path, force: bool) -> Outcome:
             fronts[waiting.pop(0)] = front_of(searcher.found(), searcher.goals)
 
     try:
-        result = run(_job(trial, folder, force), on_round=on_round)
+        result = run(_job(trial, folder), on_round=on_round)
     except Exception as error:  # Also a plug-in's own faults: the other runs go on.
         return Outcome({}, {}, str(error) if isinstance(error, ArnoError) else f"{type(error).__name__}: {error}")
+    if result.status != "finished":
+        return Outcome({}, {}, f"it was {result.status}")
     last = result.objectives * result.goals.signs
-    return Outcome({mark: fronts.get(mark, last) for mark in trial.marks}, result.goals.objectives)
+    fronts = {mark: fronts.get(mark, last) for mark in trial.marks}
+    return Outcome(fronts, result.goals.objectives, "", result.evaluations, sum(result.failures.values()))
 
 
-def _job(trial: Trial, folder: Path, force: bool) -> Job:
+def _job(trial: Trial, folder: Path) -> Job:
     """Evaluations that cost anything get a run's folder, with its journal."""
-    settings: dict[str, Any] = trial.settings | {"seed": trial.seed, "transport": "inline"}
+    settings: dict[str, Any] = trial.settings | {"seed": trial.seed, "transport": "inline", "front": "selector"}
     job = Job(Settings(**settings), quiet=True)
     if trial.benchmark and not job.settings.has_foreign_variator:
         return job
-    name = re.sub(r"\W+", "-", f"{trial.problem[:40]} {trial.algorithm[:40]} {trial.seed} {trial.key[:8]}")
-    out = folder / "runs" / name.strip("-")
-    resume = (out / RECORD).exists() and not force and not job.settings.has_foreign_variator
+    out = _run_folder(folder, trial)
+    resume = (out / RECORD).exists() and not job.settings.has_foreign_variator
     return replace(job, out=str(out), resume=resume, force=not resume)

@@ -27,6 +27,8 @@ class Trial(NamedTuple):
     settings: dict[str, Any]
     key: str
     """A digest of all that decides its outcome, and the name of its file."""
+    former_key: str | None = None
+    """Under which version 0.1.0 would have stored it."""
 
     @property
     def marks(self) -> list[int]:

@@ -36,6 +36,13 @@ class StudyReport:
         parts = list(map(as_text, self._comparisons))
         for claim, verdict, evidence in self._claims.rows:
             parts.append(f"{textwrap.fill(claim, 118)}\n  {verdict}: {evidence}")
+        if short := self._results.short:
+            trial, values, _ = min(short, key=lambda entry: entry[1] / entry[0].checkpoints[-1])
+            parts.append(
+                f"{len(short):,} of the runs are short, and {sum(failures for *_, failures in short):,} evaluations "
+                f"failed. The shortest has {values:,} values of {trial.checkpoints[-1]:,}: "
+                f"{trial.algorithm} on {trial.problem}, seed {trial.seed}."
+            )
         return "\n\n".join(parts)
 
     def write(self, folder: Path, out: Path | None = None, figures: str | None = None) -> Path:
@@ -43,22 +50,31 @@ class StudyReport:
         results, plan = self._results, self._plan
         write_table(folder / RESULTS, *results.tidy())
         counts = f"{results.finished:,} of {len(plan.trials):,} finished, {len(results.failed):,} failed"
+        counts += f"; {len(results.short):,} of the finished are short" * bool(results.short)
         sections = [Section("Summary", plan.description, {"runs": counts})]
         if plan.claims:
             sections.append(Section("Claims", tables=[self._claims]))
-        if results.failed:
-            failed = [[trial.problem, trial.algorithm, trial.seed, error] for trial, error in results.failed]
-            table = Table("failures", "Failed runs", ["problem", "algorithm", "seed", "error"], failed)
-            sections.append(Section(table.title, tables=[table]))
+        sections += (Section(table.title, tables=[table]) for table in _mishaps(results) if table.rows)
         ranks = (ranks_table(name, results.groups(name, last_only=True)) for name in results.indicators)
         sections.append(Section("Tables", tables=[*self._comparisons, *filter(None, ranks)]))
         tables = [table for section in sections for table in section.tables]
         tables += [pairs_table(name, results.groups(name), _LABELS) for name in results.indicators]
-        for stale in ("failures.csv", "failures.tex"):
+        for stale in ("failures.csv", "failures.tex", "short.csv", "short.tex"):
             (folder / "tables" / stale).unlink(missing_ok=True)
         with style():
             sections += map(_problem_section, results.problems.values())
             return write_report(folder, plan.title, sections, tables, out, figures)
+
+
+def _mishaps(results: Results) -> list[Table]:
+    run = ["problem", "algorithm", "seed"]
+    failed = [[*trial[:3], error] for trial, error in results.failed]
+    short = [[*trial[:3], trial.checkpoints[-1], values, failures] for trial, values, failures in results.short]
+    note = "They count in the tables, with fewer values than their budget: evaluations failed, or the run ended early."
+    return [
+        Table("failures", "Failed runs", [*run, "error"], failed),
+        Table("short", "Short runs", [*run, "budget", "values", "failed evaluations"], short, note),
+    ]
 
 
 def _problem_section(problem: ProblemResults) -> Section:

@@ -82,6 +82,16 @@ class Results:
         self.finished = sum(map(len, runs.values()))
 
     @cached_property
+    def short(self) -> list[tuple[Trial, int, int]]:
+        """The finished runs that got fewer values than their budget: each with those that it got, and its failures."""
+        counts = (
+            (trial, (outcome.evaluations or trial.checkpoints[-1]) - outcome.failures, outcome.failures)
+            for problem in self.problems.values()
+            for trial, outcome in problem.runs
+        )
+        return [(trial, values, failures) for trial, values, failures in counts if values < trial.checkpoints[-1]]
+
+    @cached_property
     def indicators(self) -> list[str]:
         """Those of any problem."""
         return list(dict.fromkeys(name for problem in self.problems.values() for name in problem.measuring.indicators))

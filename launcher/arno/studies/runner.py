@@ -1,20 +1,24 @@
 """Runs those trials that a study's folder does not hold yet."""
 
 import time
+import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 from typing import Self
 
 from arno.results.folder import RECORD, locked
 from arno.runs.progress import Progress
-from arno.studies.outcome import Outcome, run_trial
+from arno.studies.outcome import Outcome, adopt, run_trial
 from arno.studies.plan import PLAN, Plan, Trial
 from arno.studies.processes import TrialProcesses
+from arno.studies.repeats import Repeats
 from arno.studies.results import RESULTS, Results
+from arno.studies.threads import interrupt, run_in_thread
 from arno_protocol.errors import InputError
 from arno_protocol.support import system
 from arno_variators.evaluation.cluster import dask_executor
@@ -41,9 +45,13 @@ class Runner:
         with ExitStack() as stack:
             self._executor: Executor = stack.enter_context(TrialProcesses())
             self._threads: Callable[[], int] = system.cores
+            self._run: Callable[[Trial, Path], Outcome] = run_trial
             if self.dask:
-                self._executor, self._threads = stack.enter_context(dask_executor(self.dask))
+                token = uuid.uuid4().hex
+                self._run = partial(run_in_thread, token)
+                self._executor, self._threads = stack.enter_context(dask_executor(self.dask, partial(interrupt, token)))
             stack.enter_context(locked(self.folder))
+            self.repeats = Repeats(self.folder)
             self.progress = stack.enter_context(Progress(self.quiet))
             self._stack = stack.pop_all()
         self._began = self._noted = time.monotonic()
@@ -60,17 +68,20 @@ class Runner:
         """Returns once each trial has an outcome in the folder. `more` will follow, for the estimate of the time."""
         new = {trial.key: trial for trial in trials if trial.key not in self._seen}
         self._seen.update(new)
+        adopt(self.folder, new.values())
+        is_resumed_force = self.force and not self.repeats.keys.isdisjoint(new)
+        if self.force:
+            self.repeats.begin(new.values())
         # Seed by seed, so that a study which is stopped has run everything equally often.
         waiting = sorted((trial for trial in new.values() if not self._is_done(trial)), key=lambda trial: -trial.seed)
         if len(waiting) < len(new) == len(self._seen):
-            self.progress.note(
-                f"{len(new) - len(waiting):,} of {len(new):,} runs are done already; --force repeats them."
-            )
+            remark = " by the --force that was stopped" if is_resumed_force else "; --force repeats them"
+            self.progress.note(f"{len(new) - len(waiting):,} of {len(new):,} runs are done already{remark}.")
         running: dict[Future[Outcome], Trial] = {}
         while waiting or running:
             while waiting and len(running) < (self.workers or self._threads()):
                 trial = waiting.pop()
-                running[self._executor.submit(run_trial, trial, self.folder.resolve(), self.force)] = trial
+                running[self._executor.submit(self._run, trial, self.folder.resolve())] = trial
             self._show(len(waiting) + len(running), more)
             for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
                 self._keep(running.pop(future), future)
@@ -79,6 +90,7 @@ class Runner:
         """Runs a whole plan, writes its report, and prints its tables."""
         plan.save(self.folder)
         self.run(plan.trials)
+        self.repeats.end(self._seen)
         from arno.studies.report import StudyReport
 
         self.progress.update("Measuring and drawing", len(self._seen), len(self._seen))
@@ -90,7 +102,7 @@ class Runner:
         return results
 
     def _is_done(self, trial: Trial) -> bool:
-        outcome = None if self.force else Outcome.load(self.folder, trial)
+        outcome = Outcome.load(self.folder, trial)
         return outcome is not None and not outcome.error
 
     def _keep(self, trial: Trial, future: Future[Outcome]) -> None:

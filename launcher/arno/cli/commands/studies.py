@@ -39,7 +39,8 @@ def study(
     with Runner(out or Path("results", path.stem), plan.title, **working) as runner:
         failed = runner.conduct(plan).failed
     if failed:
-        raise ArnoError(f"{len(failed):,} of {len(plan.trials):,} runs failed, and the same command tries them again")
+        command = "the same command" + " without --force" * working["force"]
+        raise ArnoError(f"{len(failed):,} of {len(plan.trials):,} runs failed, and {command} tries them again")
 
 
 @click.command()

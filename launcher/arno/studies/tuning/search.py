@@ -100,6 +100,7 @@ class _Search:
 
 def tune(tuning: Tuning, runner: Runner) -> str:
     """Searches, conducts the final comparison, and returns its verdict with the command for the best setting."""
+    runner.force |= bool(runner.repeats.keys)  # A stopped --force has yet to meet the later rounds' old runs.
     best = tuning.settings(_Search(tuning, runner).run())
     seeds = range(tuning.seed + _FRESH, tuning.seed + _FRESH + tuning.runs)
     trials = tuning.trials("default", tuning.defaults, seeds) + tuning.trials("tuned", best, seeds)

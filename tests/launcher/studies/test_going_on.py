@@ -1,0 +1,186 @@
+"""What a study takes from its folder when it is started again, and what it makes anew."""
+
+import shutil
+import signal
+import time
+from concurrent.futures import Future
+from contextlib import nullcontext
+from pathlib import Path
+
+import pytest
+
+from arno.studies import runner
+from arno.studies.outcome import Outcome
+from arno.studies.report import StudyReport
+from arno.studies.results import Results
+from arno.studies.runner import Runner
+from arno.studies.study_file import read_study
+from processes import ROOT, lines, problem_file, wait_for, write
+
+HEAD = 'runs = 1\npopulation = 4\nevaluations = 4\nindicators = "hv"\nalgorithms = ["nsga2"]\n'
+
+
+class Here:
+    """Stands for the worker processes, notes what it runs, and is interrupted after `limit` runs."""
+
+    def __init__(self, limit):
+        self.limit, self.made = limit, []
+
+    def submit(self, function, trial, folder):
+        if len(self.made) == self.limit:
+            raise KeyboardInterrupt
+        self.made.append(trial)
+        future = Future()
+        future.set_result(function(trial, folder))
+        return future
+
+
+@pytest.fixture
+def conduct(monkeypatch):
+    """Conducts a study in this process, with no pictures, and returns the runs that it made and its results."""
+    monkeypatch.setattr(StudyReport, "write", lambda *_: "report.html")
+
+    def conduct(path="study.toml", out="out", *, force=False, limit=None, runs=None):
+        here, plan = Here(limit), read_study(Path(path), runs, (), ())
+        monkeypatch.setattr(runner, "TrialProcesses", lambda: nullcontext(here))
+        with (
+            nullcontext() if limit is None else pytest.raises(KeyboardInterrupt),
+            Runner(Path(out), plan.title, workers=1, quiet=True, force=force) as running,
+        ):
+            running.conduct(plan)
+        return here.made, Results(plan, Path(out))
+
+    return conduct
+
+
+def simulator(folder, script):
+    Path(folder).mkdir(exist_ok=True)
+    write(f"{folder}/sim.sh", script)
+    problem_file('command = "sh sim.sh {a} {b}"', f"{folder}/problem.toml")
+
+
+def second_objectives(results):
+    """The simulators below answer one number for it, which tells them apart."""
+    runs = [run for problem in results.problems.values() for run in problem.runs]
+    return [outcome.fronts[trial.marks[-1]][0, 1] for trial, outcome in runs]
+
+
+@pytest.mark.parametrize("scripts", [("echo $1 1", "echo $1 2"), ("echo $1 $(cat value)",) * 2])
+def test_equal_problem_files_in_two_folders_are_both_run(conduct, scripts):
+    for value, (folder, script) in enumerate(zip("ab", scripts, strict=True), 1):
+        simulator(folder, script)
+        write(f"{folder}/value", str(value))
+    write("study.toml", HEAD + 'problems = ["a/problem.toml", "b/problem.toml"]')
+    assert second_objectives(conduct()[1]) == [1, 2]
+
+
+def test_an_edited_script_makes_new_runs_and_a_move_makes_none(conduct):
+    simulator("lab", "echo $1 1")
+    write("lab/study.toml", HEAD + 'problems = ["problem.toml"]')
+    conduct("lab/study.toml", "lab/out")
+    Path("lab").rename("moved")
+    assert conduct("moved/study.toml", "moved/out")[0] == []
+    write("moved/sim.sh", "echo $1 2")
+    assert second_objectives(conduct("moved/study.toml", "moved/out")[1]) == [2]
+
+
+PROGRAMS = """
+runs = 2
+problems = ["problem-{seed}.toml"]
+[algorithms]
+own = "nsga2"
+command.selector_command = "python select.py {problem}"
+module.selector = "pisa:program=./module,parameters=my parameters.txt"
+"""
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "changed"),
+    [
+        ("problem-2.toml", "high = 1", "high = 2", {("own", 2), ("command", 2), ("module", 2)}),
+        ("problem-2.toml", '"minimize"', '"maximize"', {("own", 2), ("command", 2), ("module", 2)}),
+        ("problem-2.toml", "sim.sh", "sim.sh 1", {("own", 2), ("command", 2), ("module", 2)}),
+        ("select.py", "1", "2", {("command", 1), ("command", 2)}),
+        ("module", "1", "2", {("module", 1), ("module", 2)}),
+        ("my parameters.txt", "1", "2", {("module", 1), ("module", 2)}),
+        ("notes.txt", "1", "2", set()),
+    ],
+)
+def test_an_edit_changes_the_keys_of_just_the_runs_that_use_the_file(file, old, new, changed):
+    Path("lab").mkdir()
+    for name in ("sim.sh", "select.py", "module", "my parameters.txt", "notes.txt"):
+        write(f"lab/{name}", "seed 1").chmod(0o755)
+    for seed in (1, 2):
+        problem_file('command = "sh sim.sh"', f"lab/problem-{seed}.toml")
+    before = read_study(write("lab/study.toml", PROGRAMS), None, (), ()).trials
+    edited = Path("lab").rename("moved") / file
+    edited.write_text(edited.read_text().replace(old, new))
+    after = read_study(Path("moved/study.toml"), None, (), ()).trials
+    assert {first[1:3] for first, second in zip(before, after, strict=True) if first.key != second.key} == changed
+
+
+@pytest.mark.parametrize("force_again", [False, True])
+def test_a_stopped_force_goes_on_with_the_missing_runs_and_shows_no_old_one(conduct, force_again):
+    simulator(".", "echo $1 $(cat value)")
+    write("study.toml", HEAD + 'problems = ["problem.toml"]')
+    write("value", "1")
+    conduct(runs=3)
+    write("value", "2")
+    assert second_objectives(conduct(runs=3, force=True, limit=1)[1]) == [2]
+    made, results = conduct(runs=3, force=force_again)
+    assert ([trial.seed for trial in made], second_objectives(results)) == ([2, 3], [2, 2, 2])
+    assert len(conduct(runs=3, force=True)[0]) == 3
+
+
+def test_a_released_study_notices_a_script_that_is_edited_later(conduct):
+    shutil.copytree(ROOT / "tests/data/format-1", ".", dirs_exist_ok=True)
+    made, results = conduct(out="study")
+    assert made == []
+    assert ("flaky.toml", "nsga2", 1, 17, 1) in [(*trial[:3], *counts) for trial, *counts in results.short]
+    write("flaky.sh", "echo $1 $2")
+    assert [trial.problem for trial in conduct(out="study", runs=1)[0]] == ["flaky.toml"] * 2
+
+
+def test_a_released_run_is_not_taken_for_an_equal_problem_in_another_folder(conduct):
+    shutil.copytree(ROOT / "tests/data/format-1", ".", dirs_exist_ok=True)
+    Path("other").mkdir()
+    shutil.copy("flaky.toml", "other")
+    write("other/flaky.sh", "echo $1 $2")
+    write("study.toml", Path("study.toml").read_text().replace('"flaky.toml"', '"other/flaky.toml", "flaky.toml"'))
+    assert [trial.problem for trial in conduct(out="study", runs=1)[0]] == ["other/flaky.toml"] * 2
+
+
+def test_failed_evaluations_make_a_run_short(conduct, capsys):
+    simulator(".", "echo >> calls; test $(wc -l < calls) -le 5 && echo $1 $2")
+    write("study.toml", HEAD.replace("evaluations = 4", "evaluations = 12") + 'problems = ["problem.toml"]')
+    assert [counts for _, *counts in conduct()[1].short] == [[5, 7]]
+    assert "1 of the runs are short, and 7 evaluations failed. The shortest has 5 values" in capsys.readouterr().out
+
+
+def test_a_study_keeps_the_result_of_the_selector(conduct):
+    simulator(".", "echo $1 -$1")
+    write("study.toml", HEAD.replace("evaluations = 4", "evaluations = 12") + 'problems = ["problem.toml"]')
+    (trial,), _ = conduct()
+    assert len(Outcome.load(Path("out"), trial).fronts[12]) == 4
+
+
+def test_ctrl_c_ends_the_simulators_on_a_dask_cluster(start):
+    from distributed import LocalCluster
+
+    simulator(".", "while true; do echo >> beats; sleep 0.02; done")
+    write("study.toml", HEAD + 'problems = ["problem.toml"]')
+    with LocalCluster(
+        n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        study = start("arno", "study", "study.toml", "--out", "out", "--dask", cluster.scheduler_address)
+        wait_for(lambda: lines("beats"))
+        study.send_signal(signal.SIGINT)
+        assert study.wait() == 130
+        wait_for(lambda: '"interrupted"' in next(Path("out/runs").glob("*/run.json")).read_text())
+
+        def is_still():
+            beats = len(lines("beats"))
+            time.sleep(0.5)
+            return len(lines("beats")) == beats
+
+        wait_for(is_still)
