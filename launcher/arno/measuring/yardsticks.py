@@ -28,11 +28,15 @@ class Measuring:
     ideal_point: Vector | None = None
     reference_front: Sequence[Sequence[float]] | None = None
     front_volume: float | None = None
+    pooled: bool = False
+    """Whether the fronts of all runs and checkpoints together stand in for the true front."""
 
     def check(self, objectives: int | None, problem: str | None) -> None:
         """Refuses what cannot be measured with this many objectives, on this built-in problem if it is one."""
         if (self.best is None) != (self.worst is None):
             raise InputError("best and worst go together")
+        if self.pooled and (self.reference_front or self.front_volume):
+            raise InputError("pooled takes the reference front from the runs, so none can be given, nor its volume")
         counts = {name: len(getattr(self, name) or [0]) for name in ("best", "worst", "reference_point", "ideal_point")}
         for name, count in counts.items():
             if objectives and count not in (1, objectives):
@@ -55,7 +59,7 @@ class Measuring:
         self.check(len(signs), problem)
         benchmark = PROBLEMS.create(problem) if problem else None
         front = np.array(self.reference_front) * signs if self.reference_front else None
-        if front is None and benchmark:
+        if front is None and benchmark and not self.pooled:
             front = benchmark.front(20_000 if len(signs) == 2 else 5000)
         bounds = np.array([signs * self.best, signs * self.worst]) if self.best and self.worst else None
         turn = (

@@ -29,7 +29,7 @@ _VARIATOR = ("variator", "variator_command")
 METHOD_KEYS = ("algorithm", "selector", "variator", *_COMMANDS, "population", "offspring", "silence")
 """Settings that an algorithm may have."""
 PROBLEM_KEYS = (
-    *("evaluations", "checkpoints", "indicators", "normalize", "reference_front", "front_volume"),
+    *("evaluations", "checkpoints", "indicators", "normalize", "pooled", "reference_front", "front_volume"),
     *(*_VECTORS, *METHOD_KEYS),
 )
 """What a problem may have, or the whole file for all its problems."""
@@ -110,6 +110,7 @@ class ProblemEntry:
             measuring = Measuring(
                 indicator_names(entry.texts("indicators") or ["hv", "igd+"]),
                 normalize=entry.truth("normalize"),
+                pooled=entry.truth("pooled"),
                 reference_front=read_reference(folder / front, names).sets[0].tolist() if front else None,
                 front_volume=entry.number("front_volume", above=0),
                 **{key: entry.numbers(key) for key in _VECTORS},

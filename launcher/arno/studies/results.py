@@ -37,12 +37,19 @@ class ProblemResults:
         self._samples: dict[tuple[str, int], Samples] = {}
 
     def yardstick(self, trial: Trial, outcome: Outcome) -> Yardstick:
-        """One serves all runs on the same instance of the problem. What it derives, it derives from the last fronts."""
-        if trial.benchmark not in self._yardsticks:
-            fronts = [run.fronts[self.marks[-1]] for other, run in self.runs if other.benchmark == trial.benchmark]
-            fronts = fronts or [outcome.fronts[self.marks[-1]]]
-            self._yardsticks[trial.benchmark] = self.measuring.yardstick(fronts, self.goals.signs, trial.benchmark)
-        return self._yardsticks[trial.benchmark]
+        """One serves all runs on the same instance of the problem, and derives what it needs from their last fronts.
+
+        A pooled one serves all instances, and derives it from every checkpoint.
+        """
+        instance = None if self.measuring.pooled else trial.benchmark
+        if instance not in self._yardsticks:
+            if self.measuring.pooled:
+                fronts = [run.fronts[checkpoint] for _, run in self.runs for checkpoint in self.checkpoints]
+            else:
+                runs = [run for other, run in self.runs if other.benchmark == instance] or [outcome]
+                fronts = [run.fronts[self.marks[-1]] for run in runs]
+            self._yardsticks[instance] = self.measuring.yardstick(fronts, self.goals.signs, trial.benchmark)
+        return self._yardsticks[instance]
 
     def samples(self, indicator: str, mark: int) -> Samples:
         """Returns an indicator's values after this many evaluations."""
