@@ -18,6 +18,8 @@ from arno_assessment.indicators import INDICATORS
 from arno_assessment.statistics import LEVEL, holm, mann_whitney, sign_test, van_elteren
 from arno_assessment.tables import Table
 
+_NAMED = 3
+
 
 class _Test(NamedTuple):
     what: str
@@ -25,6 +27,8 @@ class _Test(NamedTuple):
     refutes: float
     is_whole: bool = True
     """Whether all its problems were run."""
+    side: str = ""
+    """Where the median lies, if it is outside the limits around a published value: "better" or "worse"."""
 
 
 def claims_table(results: Results) -> Table:
@@ -41,14 +45,23 @@ def _verdict(tests: list[_Test | None]) -> tuple[str, str]:
     holding = [test for test in made if test.supports < LEVEL]
     counts = {"hold": len(holding), "fail": len(against), "open": len(made) - len(holding) - len(against)}
     counts["not run"] = len(tests) - len(made)
-    evidence = ", ".join(f"{count} {word}" for word, count in counts.items() if count)
-    evidence += "; not all problems were run" * (not all(test.is_whole for test in made))
-    if against:
-        evidence += f"; first failing: {against[0].what}"
+    evidence = [", ".join(f"{count} {word}" for word, count in counts.items() if count)]
+    if not all(test.is_whole for test in made):
+        evidence.append("not all problems were run")
+    for side in ("better", "worse"):
+        if beyond := [test.what for test in made if test.side == side]:
+            evidence.append(f"{side} than published: {_some(beyond)}")
+    if beaten := [test.what for test in against if not test.side]:
+        evidence.append(f"failing: {_some(beaten)}")
     if any(test.is_whole for test in against):
-        return "not reproduced", evidence
+        return "not reproduced", "; ".join(evidence)
     is_reproduced = tests and sum(test.is_whole for test in holding) == len(tests)
-    return "reproduced" if is_reproduced else "not decided by this many runs", evidence
+    return "reproduced" if is_reproduced else "not decided by this many runs", "; ".join(evidence)
+
+
+def _some(names: list[str]) -> str:
+    more = len(names) - _NAMED
+    return ", ".join(names[:_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
 def _tests(claim: Claim, results: Results) -> Iterator[_Test | None]:
@@ -75,9 +88,17 @@ def _tests(claim: Claim, results: Results) -> Iterator[_Test | None]:
         if limits and len(values):
             low, high = limits
             supports = max(sign_test(values, high), sign_test(-values, -low) if low > -math.inf else 0.0)
-            yield _Test(f"{algorithm} on {name}", supports, min(sign_test(-values, -high), sign_test(values, low)))
+            refutes = min(sign_test(-values, -high), sign_test(values, low))
+            side = _side(float(np.median(values)), low, high) if claim.limit is None else ""
+            yield _Test(f"{algorithm} on {name}", supports, refutes, side=side)
         elif limits:
             yield None
+
+
+def _side(median: float, low: float, high: float) -> str:
+    if median < low:
+        return "better"
+    return "worse" if median > high else ""
 
 
 def _limits(claim: Claim, results: Results, problem: str, algorithm: str) -> tuple[float, float] | None:

@@ -167,15 +167,25 @@ def test_a_change_makes_new_runs_of_what_it_touches_only():
     ],
 )
 def test_claims_are_judged_by_the_runs(claim, runs, verdict):
+    assert judged(claim, runs)[:2] == ["It is so.", verdict]
+
+
+@pytest.mark.parametrize(("published", "side"), [("2,0", "better"), ("5,0", "worse")])
+def test_a_figure_that_is_not_reproduced_says_which_way_it_differs(published, side):
+    verdict = judged('algorithms = "nsga2"\nwithin = 0.1', 5, published)[1:]
+    assert verdict == ["not reproduced", f"1 fail; {side} than published: nsga2 on zdt1"]
+
+
+def judged(claim, runs, published="2,0"):
     """On ZDT1 the volumes are 3.1, 3.2, … and 1.1, 1.2, …, against a published 2; on ZDT2 both have the same."""
-    write("paper.csv", "Problem;Algorithm;Indicator;Value;Deviation\nZDT1;nsga2;hv;2,0;0,4\n")
+    write("paper.csv", f"Problem;Algorithm;Indicator;Value;Deviation\nZDT1;nsga2;hv;{published};0,4\n")
     head = SMALL.replace('"zdt1:variables=3"', '"zdt1", "zdt2"') + 'reference_point = 0\npublished = "paper.csv"\n'
     plan = plan_of(f'{head}[[claims]]\ntext = "It is so."\n{claim}', runs)
     for trial in plan.trials:
         volume = trial.seed / 10 + (3 if (trial.problem, trial.algorithm) == ("zdt1", "nsga2") else 1)
         front = np.array([(-1, -volume)])
         Outcome(dict.fromkeys(trial.marks, front), {"f1": "minimize", "f2": "minimize"}).save(Path(), trial)
-    assert claims_table(Results(plan, Path())).rows[0][:2] == ["It is so.", verdict]
+    return claims_table(Results(plan, Path())).rows[0]
 
 
 @pytest.mark.parametrize(
