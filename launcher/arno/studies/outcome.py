@@ -73,12 +73,14 @@ def discard(folder: Path, trial: Trial) -> None:
     _path(folder, trial).unlink(missing_ok=True)
 
 
-def adopt(folder: Path, trials: Iterable[Trial]) -> None:
+def adopt(folder: Path, trials: Iterable[Trial]) -> int:
     """Gives today's keys to what version 0.1.0 stored, so that from now on an edited script is noticed.
 
-    Two problems could share a former key. The name of the run's folder then tells which of them was run.
+    Two problems could share a former key. The name of the run's folder then tells which of them was run. Returns how
+    many runs it found.
     """
     made = {path.name.rpartition("-")[2] for path in folder.glob("runs/*")}
+    adopted = set()
     for trial in trials:
         former = trial._replace(key=trial.former_key or trial.key)
         is_anothers = former.key[:8] in made and not _run_folder(folder, former).exists()
@@ -86,6 +88,8 @@ def adopt(folder: Path, trials: Iterable[Trial]) -> None:
             for place in (_path, _run_folder):
                 if place(folder, former).exists() and not place(folder, trial).exists():
                     place(folder, former).rename(place(folder, trial))
+                    adopted.add(trial.key)
+    return len(adopted)
 
 
 def run_trial(trial: Trial, folder: Path) -> Outcome:

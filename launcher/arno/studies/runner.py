@@ -68,7 +68,11 @@ class Runner:
         """Returns once each trial has an outcome in the folder. `more` will follow, for the estimate of the time."""
         new = {trial.key: trial for trial in trials if trial.key not in self._seen}
         self._seen.update(new)
-        adopt(self.folder, new.values())
+        if (adopted := adopt(self.folder, new.values())) and not self.force:
+            self.progress.note(
+                f"Note: {adopted:,} runs are from version 0.1.0, which did not notice edited scripts, and whose named "
+                "selectors did not normalise your objectives. They are kept; --force repeats them."
+            )
         is_resumed_force = self.force and not self.repeats.keys.isdisjoint(new)
         if self.force:
             self.repeats.begin(new.values())
