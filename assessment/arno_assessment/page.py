@@ -14,12 +14,11 @@ from arno_assessment.tables import Table
 
 
 class Picture(NamedTuple):
-    """A figure with its caption. The points of an interactive one pick the rows of its section's first table."""
+    """A figure with its caption."""
 
     name: str
     figure: Figure
     caption: str
-    interactive: bool = False
 
     def svg(self) -> str:
         """Returns the figure as an SVG element."""

@@ -50,7 +50,6 @@ def front_figure(front: Points, names: Sequence[str], title: str, true_front: Po
             markeredgewidth=0.4,
             color=COLORS[0],
             label="found",
-            gid="front",
         )
         axes.set(**{f"{axis}label": name for axis, name in zip("xyz", names, strict=False)})
         if len(names) == 3:
@@ -73,11 +72,9 @@ def _parallel_coordinates(axes: Axes, front: Points, names: Sequence[str]) -> No
         return
     low, high = front.min(axis=0), front.max(axis=0)
     shares = (front - low) / np.where(high > low, high - low, 1.0)
-    for row, line in enumerate(shares):
+    for line in shares:
         color = matplotlib.colormaps["viridis"](0.9 * line[0])
-        axes.plot(
-            line, color=color, linewidth=0.8, alpha=0.6, marker="o" if len(names) == 1 else "", gid=f"front-{row}"
-        )
+        axes.plot(line, color=color, linewidth=0.8, alpha=0.6, marker="o" if len(names) == 1 else "")
     for place in range(len(names)):
         axes.plot([place, place], [0, 1], color="0.2", linewidth=0.8)
         axes.text(place, -0.02, f"{low[place]:.3g}", ha="center", va="top", fontsize=8)

@@ -1,128 +1,103 @@
 """The report of one run."""
 
 from collections import Counter
-from dataclasses import replace
+from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
+from matplotlib.figure import Figure
 
-from arno.formats.tables import looks_numeric, read_rows
-from arno.formats.text import read_text
-from arno.reports.writing import write_report
-from arno.results.designs import front_of
-from arno.results.folder import FRONT, JOURNAL, LEAST_VIOLATING
-from arno.results.record import read_record, read_settings
+from arno.formats.text import write_atomically
+from arno.reports.convergence import convergence
+from arno.reports.evaluations import Evaluations, Kind, read_evaluations
+from arno.reports.explorer.page import Page
+from arno.reports.front import with_front
+from arno.reports.writing import write_figures, write_tables
+from arno.results.stored import StoredRun
 from arno.results.summary import title
 from arno.settings.problem_names import is_problem_file
 from arno_assessment.comparison_plots import progress_figure
-from arno_assessment.page import Picture, Section
 from arno_assessment.plots import front_figure, style
 from arno_assessment.tables import Table
-from arno_assessment.volume import quick_hypervolume, reference_behind
-from arno_protocol.arrays import Points
-from arno_protocol.errors import InputError
 from arno_variators import PROBLEMS
-from arno_variators.journal.history import History, Snapshot
-from arno_variators.problem.goals import Goals
-from arno_variators.problem.problem import read_description
-from arno_variators.problem.space import Space
-
-_STEPS = 60
 
 
 def write_run_report(folder: Path, out: Path | None = None, figures: str | None = None) -> Path:
     """Writes the report of a run, finished or not, and returns its path."""
-    with style():
-        name, sections = _sections(folder)
-        tables = [table for section in sections for table in section.tables]
-        return write_report(folder, name, sections, tables, out, figures)
+    page, out = _page(StoredRun(folder)), out or folder / "report.html"
+    write_atomically(out, page.html())
+    write_tables(folder, [table for table in (page.front, page.failures) if table.rows])
+    if figures:
+        with style():
+            write_figures(folder, _figures(page), figures)
+    return out
 
 
-def _sections(folder: Path) -> tuple[str, list[Section]]:
-    """Returns the title and the parts of the report."""
-    record = read_record(folder)
-    settings, (space, goals) = read_settings(record), read_description(record["problem"])
-    name = title(settings, (settings.selector or "").partition(":")[0]) or folder.resolve().name
+def _page(stored: StoredRun) -> Page:
+    settings, history = stored.settings, stored.history
     is_built_in = settings.problem and not is_problem_file(settings.problem)
-    true_front = PROBLEMS.create(str(settings.problem)).front(1000) if is_built_in else None
-    history = History(folder / JOURNAL)
-    facts = {
-        "status": "; ".join(filter(None, (record["status"], record.get("reason")))),
-        "evaluations": f"{history.now.evaluations:,} in {record['seconds']:.1f} s",
-        "objectives": ", ".join(f"{sense} {objective}" for objective, sense in goals.objectives.items()),
-        "constraints": ", ".join(f"{quantity} {rule}" for quantity, rule in goals.constraints.items()) or "none",
-    }
-    given = {key.replace("_", " "): value for key, value in record["settings"].items() if value not in (None, False)}
-    versions = ", ".join(f"{package} {version}" for package, version in record.get("versions", {}).items())
-    return name, [
-        Section("Summary", facts=facts),
-        _front(folder, goals, true_front),
-        _convergence(history, space, goals, true_front),
-        _failures(history),
-        Section("Settings", facts=given | {"seed": settings.seed, "versions": versions}),
-    ]
-
-
-def _designs(path: Path, heading: str) -> Table:
-    header, *rows = (row.cells for row in read_rows(read_text(path), ",")) if path.exists() else [[]]
-    cells = [[_value(cell) for cell in row] for row in rows]
-    return Table(path.stem, heading, header, cells, "A click on a header sorts by that column.", digits=6)
-
-
-def _value(cell: str) -> str | float:
-    """Text that only looks like a number, such as the choice 007, stays as it is."""
-    for kind in (int, float):
-        if looks_numeric(cell) and "," not in cell and (kind is float or cell.lstrip("-").isdecimal()):
-            return kind(cell) if repr(kind(cell)) == cell else cell
-    return cell
-
-
-def _front(folder: Path, goals: Goals, true_front: Points | None) -> Section:
-    table = _designs(folder / FRONT, "Front")
-    if not table.rows:
-        nearest = _designs(folder / LEAST_VIOLATING, "The least violating candidates")
-        return Section("Front", "No feasible design has been found.", tables=[nearest] if nearest.rows else [])
-    try:
-        columns = [table.columns.index(name) for name in goals.objectives]
-        points = np.array([[row[column] for column in columns] for row in table.rows], dtype=np.float64)
-    except (ValueError, IndexError):
-        raise InputError(f"{folder / FRONT} has been changed; 'arno resume {folder}' writes it anew") from None
-    order = [0, *columns, *(column for column in range(1, len(table.columns)) if column not in columns)]
-    header, *rows = ([row[column] for column in order] for row in (table.columns, *table.rows))
-    table = replace(table, columns=header, rows=rows)
-    figure = front_figure(points, list(goals.objectives), "", true_front)
-    caption = f"{len(points):,} feasible designs, of which none is better than another in every objective."
-    return Section("Front", pictures=[Picture("front", figure, caption, interactive=True)], tables=[table])
-
-
-def _convergence(history: History, space: Space, goals: Goals, true_front: Points | None) -> Section:
-    state, fronts, due = Snapshot(), {}, 0.0
-    for record in history.records():
-        state.apply(record)
-        if record["type"] == "round" and state.evaluations >= due:
-            fronts[state.evaluations] = front_of(state.candidates(space, goals), goals)
-            due = state.evaluations + history.now.evaluations / _STEPS
-    last = fronts[state.evaluations] = front_of(state.candidates(space, goals), goals)
-    if not len(last):
-        return Section("Convergence", "There is no front to measure.")
-    with np.errstate(all="ignore"):
-        reference = reference_behind(last if true_front is None else true_front)
-        volumes = [quick_hypervolume(front, reference) for front in fronts.values()]
-    place = ", ".join(f"{value:.5g}" for value in reference * goals.signs)
-    caption = (
-        f"The hypervolume of the selector's candidates at ({place}). A curve that still rises asks for more budget."
+    benchmark = PROBLEMS.create(str(settings.problem)) if is_built_in else None
+    true_front = benchmark.front(1000) if benchmark else None
+    run, front = with_front(stored, read_evaluations(history, stored.space, stored.goals))
+    return Page(
+        title=_title(stored),
+        status=_status(stored),
+        notes=list(_notes(stored, run)),
+        settings=_settings(stored),
+        run=run,
+        front=front,
+        failures=_failures(run),
+        curve=convergence(run, true_front, None if stored.has_front_of_all else history),
+        true_front=true_front,
+        is_bounded=benchmark is None or benchmark.bounded,
     )
-    picture = Picture("convergence", progress_figure(list(fronts), volumes, "hypervolume"), caption)
-    return Section("Convergence", pictures=[picture])
 
 
-def _failures(history: History) -> Section:
-    counts: Counter[str] = history.now.failures
-    if not counts:
-        return Section("Failures", "No evaluation has failed.")
-    last = {
-        found.failure.reason: [found.ids[-1], found.failure.detail] for found in history.evaluations() if found.failure
+def _title(stored: StoredRun) -> str:
+    """A problem that was given in Python has no name, so its folder lends one."""
+    method = title(stored.settings, (stored.settings.selector or "").partition(":")[0])
+    return method if stored.settings.problem else ": ".join(filter(None, (stored.folder.resolve().name, method)))
+
+
+def _status(stored: StoredRun) -> str:
+    record = stored.record
+    status = "; ".join(filter(None, (record["status"].capitalize(), record.get("reason"))))
+    return f"{status}. {stored.history.now.evaluations:,} evaluations in {record['seconds']:,.1f} s."
+
+
+def _notes(stored: StoredRun, run: Evaluations) -> Iterator[str]:
+    if stored.history.damage_note:
+        yield stored.history.damage_note
+    if len(run.failures) == len(run):
+        yield "No evaluation has given values."
+    elif not run.is_feasible.any():
+        yield "No feasible design has been found. The least violating one is picked."
+    elif stored.has_front_of_all and stored.is_noisy:
+        yield "The problem is noisy. A design of the front shows its means, under the id of its first evaluation."
+
+
+def _settings(stored: StoredRun) -> dict[str, object]:
+    record, goals = stored.record, stored.goals
+    given = {key.replace("_", " "): value for key, value in record["settings"].items() if value not in (None, False)}
+    return {
+        "objectives": ", ".join(f"{sense} {objective}" for objective, sense in goals.objectives.items()),
+        "constraints": "; ".join(f"{quantity} {rule}" for quantity, rule in goals.constraints.items()) or "none",
+        **given,
+        "seed": stored.settings.seed,
+        "versions": ", ".join(f"{package} {version}" for package, version in record.get("versions", {}).items()),
     }
-    rows = [[reason, count, *last[reason]] for reason, count in counts.most_common()]
+
+
+def _failures(run: Evaluations) -> Table:
+    counts = Counter(failure.reason for failure in run.failures.values())
+    last = {failure.reason: (row, failure.detail) for row, failure in run.failures.items()}
+    rows = [[reason, count, int(run.ids[last[reason][0]]), last[reason][1]] for reason, count in counts.most_common()]
     columns, note = ["reason", "evaluations", "last id", "its detail"], "'arno export' lists each with its variables."
-    return Section("Failures", tables=[Table("failures", "Failures", columns, rows, note)])
+    return Table("failures", "Failures", columns, rows, note)
+
+
+def _figures(page: Page) -> Iterator[tuple[str, Figure]]:
+    run, curve = page.run, page.curve
+    if len(front := run.objectives[run.kinds == Kind.FRONT]):
+        yield "front", front_figure(front, list(run.goals.objectives), "", page.true_front)
+    if curve:
+        yield "convergence", progress_figure(curve.evaluations, curve.values, curve.name)

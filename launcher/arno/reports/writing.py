@@ -1,8 +1,10 @@
 """A report's files."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+
+from matplotlib.figure import Figure
 
 from arno.formats.tables import write_table
 from arno.formats.text import write_atomically
@@ -18,15 +20,27 @@ def write_report(
     out: Path | None,
     figures: str | None,
 ) -> Path:
-    """Writes the page, the tables and perhaps the figures. Call it inside `style`."""
+    """Writes a page of sections, the tables and perhaps the figures. Call it inside `style`."""
     out = out or folder / "report.html"
     write_atomically(out, as_html(title, sections))
+    write_tables(folder, tables)
+    if figures:
+        pictures = [picture for section in sections for picture in section.pictures]
+        write_figures(folder, [(picture.name, picture.figure) for picture in pictures], figures)
+    return out
+
+
+def write_tables(folder: Path, tables: Iterable[Table]) -> None:
+    """Writes each as CSV and as LaTeX."""
     for table in tables:
         (folder / "tables").mkdir(exist_ok=True)
         write_table(folder / "tables" / f"{table.name}.csv", table.columns, table.rows)
         write_atomically(folder / "tables" / f"{table.name}.tex", as_latex(table))
-    for number, picture in enumerate((picture for part in sections for picture in part.pictures if figures), 1):
+
+
+def write_figures(folder: Path, figures: Iterable[tuple[str, Figure]], suffix: str) -> None:
+    """Saves each under its number and its name. Call it inside `style`."""
+    for number, (name, figure) in enumerate(figures, 1):
         (folder / "figures").mkdir(exist_ok=True)
-        name = re.sub(r"\W+", "-", f"{number} {picture.name[:60]}").strip("-")
-        picture.figure.savefig(folder / "figures" / f"{name}.{figures}")
-    return out
+        stem = re.sub(r"\W+", "-", f"{number} {name[:60]}").strip("-")
+        figure.savefig(folder / "figures" / f"{stem}.{suffix}")

@@ -30,10 +30,14 @@ class StoredRun:
         """Whether its result is the front of all evaluations, rather than the selector's."""
         return (self.settings.front or default_front(self.settings)) == "all"
 
+    @property
+    def is_noisy(self) -> bool:
+        """Whether a design may be evaluated several times, and is judged by its means."""
+        return bool(self.record.get("noisy", self.record["problem"]["evaluate"].get("noisy", False)))
+
     def new_archive(self, limit: int | None = MAX_DESIGNS) -> Archive:
         """Returns an empty archive for its evaluations."""
-        noisy = self.record.get("noisy", self.record["problem"]["evaluate"].get("noisy", False))
-        return new_archive(self.space, self.goals, noisy=noisy, limit=limit)
+        return new_archive(self.space, self.goals, noisy=self.is_noisy, limit=limit)
 
     def front_of_all(self, limit: int | None = MAX_DESIGNS) -> tuple[Designs, Designs]:
         """Returns the front of all its evaluations and, if that is empty, the least violating."""

@@ -1,4 +1,3 @@
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -34,28 +33,6 @@ def study(cli):
     return Path("study")
 
 
-@pytest.fixture
-def visit():
-    """Opens a report, and holds it to silence: no error, no dialog, and no request but for the file itself."""
-    from playwright.sync_api import sync_playwright
-
-    browser = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    assert browser, "Chromium is not installed"
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
-    with sync_playwright() as playwright:
-        page, noise = playwright.chromium.launch(executable_path=browser, args=quiet).new_page(), []
-        for event in ("console", "pageerror", "dialog"):
-            page.on(event, lambda message: noise.append(message))
-        page.on("request", lambda sent: sent.url.endswith("/report.html") or noise.append(sent.url))
-
-        def visit(path):
-            page.goto(path.resolve().as_uri())
-            return page
-
-        yield visit
-        assert not noise
-
-
 def column(table, number):
     return table.locator(f"tbody td:nth-child({number})").all_inner_texts()
 
@@ -63,7 +40,7 @@ def column(table, number):
 @pytest.mark.parametrize("objectives", [1, 2, 4])
 def test_the_report_of_a_run_has_its_front_and_its_failures(objectives):
     page = write_run_report(run(objectives), None, "png").read_text()
-    assert page.count("<script>") == 1
+    assert NAMES[0] not in page
     assert rows("run/tables/failures.csv")[0]["reason"] == "raised ValueError"
     assert rows("run/tables/front.csv") == rows("run/front.csv")
     assert len(list(Path("run/figures").glob("*.png"))) == 2
@@ -77,27 +54,6 @@ def test_a_run_without_a_feasible_design_has_a_report_too(cli, refusal):
     assert cli("report", "run", "--out", "page.html").stdout == "page.html\n"
     assert "least violating" in Path("page.html").read_text()
     assert "no run and no study" in refusal("report", ".")
-
-
-@pytest.mark.toolchains
-@pytest.mark.parametrize("objectives", [2, 3, 4])
-def test_in_a_browser_a_design_is_picked_from_a_sorted_table_or_from_the_picture(visit, objectives):
-    page, designs = visit(write_run_report(run(objectives), None, None)), rows("run/front.csv")
-    table = page.locator("table.front")
-    assert table.locator("th").all_inner_texts()[1:3] == NAMES[:2]
-    assert NAMES[1] in page.locator("figure svg text").all_text_contents()
-    assert NAMES[0] in page.locator("table.failures").inner_text()
-    for descending in (False, True):
-        table.locator("th").nth(1).click()
-        assert list(map(float, column(table, 2))) == sorted(
-            (float(row[NAMES[0]]) for row in designs), reverse=descending
-        )
-    table.locator("tbody tr").first.click()
-    chosen = next(row for row in designs if row["id"] == column(table, 1)[0])
-    assert chosen["a"] in page.locator("#design dd").all_inner_texts()
-    page.locator(".point").first.dispatch_event("click")
-    shown = page.locator("#design dd").first.inner_text()
-    assert shown == table.locator("tr.picked td").first.inner_text() == next(r["id"] for r in designs if r != chosen)
 
 
 @pytest.mark.toolchains

@@ -1,0 +1,101 @@
+"""All evaluations of a run as arrays, each marked with its kind."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arno_assessment.volume import is_nondominated
+from arno_protocol.arrays import Mask, Points, Values
+from arno_variators.journal.history import History
+from arno_variators.journal.records import Failure
+from arno_variators.problem.goals import Goals
+from arno_variators.problem.space import Space
+
+
+class Kind(IntEnum):
+    """What became of an evaluation."""
+
+    FRONT = 0
+    NON_DOMINATED = 1
+    """Nothing dominates it, but the front does without it."""
+    DOMINATED = 2
+    INFEASIBLE = 3
+    FAILED = 4
+
+    @property
+    def word(self) -> str:
+        """Its name on the page."""
+        return self.name.lower().replace("_", "-")
+
+
+@dataclass(frozen=True)
+class Evaluations:
+    """A row an evaluation, in the order in which they came back."""
+
+    space: Space
+    goals: Goals
+    ids: NDArray[np.int64]
+    x: Points
+    values: Points
+    """NaN where there are none."""
+    seconds: Values
+    spent: NDArray[np.int64]
+    """How much of the budget was used once this one was back."""
+    failures: dict[int, Failure]
+    """By row."""
+    kinds: NDArray[np.uint8]
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @property
+    def objectives(self) -> Points:
+        """In the user's signs."""
+        return self.values[:, : len(self.goals.objectives)]
+
+    @property
+    def is_feasible(self) -> Mask:
+        """Tells which have values that meet the constraints."""
+        return self.kinds < Kind.INFEASIBLE
+
+    def with_front(self, ids: list[int], means: Points | None) -> "Evaluations":
+        """Marks the front. On a noisy problem, its designs take their `means` as values."""
+        row_of = {identity: row for row, identity in enumerate(self.ids.tolist()) if row not in self.failures}
+        kinds, values = self.kinds.copy(), self.values.copy()
+        rows = [row_of[identity] for identity in ids if identity in row_of]
+        kinds[rows] = Kind.FRONT
+        if means is not None:
+            values[rows] = means
+        return replace(self, kinds=kinds, values=values)
+
+
+def read_evaluations(history: History, space: Space, goals: Goals) -> Evaluations:
+    """Reads the journal once. None is marked as the front yet."""
+    ids: list[int] = []
+    seconds: list[float] = []
+    failures: dict[int, Failure] = {}
+    x_bytes, value_bytes, no_values = bytearray(), bytearray(), np.full(len(goals.names), np.nan).tobytes()
+    for found in history.evaluations():
+        count = len(found.ids)
+        if found.failure:
+            failures.update(dict.fromkeys(range(len(ids), len(ids) + count), found.failure))
+        ids += found.ids
+        seconds += [np.nan if found.given else found.seconds / count] * count
+        x_bytes += found.x.tobytes()
+        value_bytes += no_values * count if found.values is None else found.values.tobytes()
+    x = np.frombuffer(x_bytes).reshape(len(ids), len(space))
+    values = np.frombuffer(value_bytes).reshape(len(ids), len(goals.names))
+    kinds = _kinds(values, goals, list(failures))
+    spent = np.isfinite(seconds).cumsum()
+    return Evaluations(space, goals, np.array(ids, np.int64), x, values, np.array(seconds), spent, failures, kinds)
+
+
+def _kinds(values: Points, goals: Goals, failed: list[int]) -> NDArray[np.uint8]:
+    is_feasible = (goals.violation(values) == 0) & ~np.isnan(values).any(axis=1)
+    kinds = np.where(is_feasible, Kind.DOMINATED, Kind.INFEASIBLE).astype(np.uint8)
+    kinds[failed] = Kind.FAILED
+    feasible = np.flatnonzero(kinds == Kind.DOMINATED)
+    kinds[feasible[is_nondominated(goals.minimized(values[feasible]))]] = Kind.NON_DOMINATED
+    return kinds

@@ -1,0 +1,111 @@
+"""What all evaluations say of the variables: which drive an objective, sit on a bound, or lead to failures."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from arno.reports.evaluations import Evaluations, Kind
+from arno.reports.explorer.quantities import finite
+from arno_assessment.effects import main_effects
+from arno_assessment.regions import Side, gathering
+from arno_protocol.arrays import Mask
+from arno_variators.problem.variables import Choice, Real
+
+_MOST_DRIVERS, _MOST_REGIONS, _BINS = 15, 5, 25
+_LEAST_SHARE = 0.005
+_AT_A_BOUND = 0.01
+"""As a share of a real variable's range."""
+
+
+class Driver(NamedTuple):
+    """A variable's share of each objective, and the direction in which it moves it."""
+
+    name: str
+    shares: list[float]
+    directions: list[float]
+
+
+class Drivers(NamedTuple):
+    """The strongest variables, and the share of each objective that the others and that none of them explain."""
+
+    strongest: list[Driver]
+    others: list[float]
+    unexplained: list[float]
+
+
+def drivers(run: Evaluations) -> Drivers | None:
+    """Returns None if too few evaluations have objectives."""
+    known = np.isfinite(run.objectives).all(axis=1)
+    effects = main_effects(run.x[known], run.space.unordered, run.objectives[known])
+    if effects is None:
+        return None
+    names, (shares, directions) = list(run.space.variables), effects
+    order = np.argsort(-shares.max(axis=1), kind="stable")
+    count = min(np.count_nonzero(shares.max(axis=1) >= _LEAST_SHARE), _MOST_DRIVERS)
+    strongest = [Driver(names[at], shares[at].tolist(), directions[at].tolist()) for at in order[:count]]
+    return Drivers(strongest, shares[order[count:]].sum(axis=0).tolist(), (1 - shares.sum(axis=0)).tolist())
+
+
+class Spread(NamedTuple):
+    """Where the front's designs lie in a variable's range."""
+
+    name: str
+    low: float
+    high: float
+    heights: list[float]
+    """A histogram from bound to bound, whose highest bar is 1."""
+    at_low: float
+    at_high: float
+    """Both are shares of the designs."""
+
+
+def spreads(run: Evaluations) -> list[Spread]:
+    """Returns those of the variables that have a range, with the ones most often on a bound first."""
+    x, found = run.x[run.kinds == Kind.FRONT], []
+    if not len(x):
+        return []
+    for (name, variable), values, unit in zip(run.space.variables.items(), x.T, run.space.encode(x).T, strict=True):
+        if isinstance(variable, Choice) or variable.low == variable.high:
+            continue
+        near = _AT_A_BOUND if isinstance(variable, Real) else 0
+        at_low, at_high = (values == variable.low) | (unit <= near), (values == variable.high) | (unit >= 1 - near)
+        counts = np.histogram(unit.clip(0, 1), _BINS, (0, 1))[0]
+        heights = (counts / counts.max()).tolist()
+        found.append(Spread(name, variable.low, variable.high, heights, at_low.mean(), at_high.mean()))
+    return sorted(found, key=lambda spread: -max(spread.at_low, spread.at_high))
+
+
+class Region(NamedTuple):
+    """Where the failures of one reason gather."""
+
+    text: str
+    ranges: list[dict[str, Any]]
+    """The same for the page's selection."""
+    size: int
+    failed_inside: int
+    failed_outside: int
+
+
+def failure_regions(run: Evaluations, reasons: list[str]) -> Iterator[Region | None]:
+    """Yields a region for each of the first reasons, or None if its failures lie anywhere."""
+    for reason in reasons[:_MOST_REGIONS]:
+        failed = np.zeros(len(run), dtype=bool)
+        failed[[row for row, failure in run.failures.items() if failure.reason == reason]] = True
+        sides = gathering(run.x, run.space.unordered, failed)
+        yield _region(run, sides, failed) if sides else None
+
+
+def _region(run: Evaluations, sides: list[Side], failed: Mask) -> Region:
+    names, inside = list(run.space.variables), np.all([side.holds(run.x) for side in sides], axis=0)
+    ranges = [{"name": names[at], "low": finite(low), "high": finite(high)} for at, low, high in sides]
+    text = " and ".join(_as_text(run, side) for side in sides)
+    return Region(text, ranges, int(inside.sum()), int(failed[inside].sum()), int(failed[~inside].sum()))
+
+
+def _as_text(run: Evaluations, side: Side) -> str:
+    name, variable = list(run.space.variables.items())[side.variable]
+    if isinstance(variable, Choice):
+        return f"{name} = {variable.value(side.low)}"
+    return f"{name} ≥ {side.low:.4g}" if math.isfinite(side.low) else f"{name} ≤ {side.high:.4g}"

@@ -1,0 +1,79 @@
+"""The columns of the page: all that can stand on an axis."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from arno.reports.evaluations import Evaluations
+from arno_assessment.tables import Table
+from arno_protocol.arrays import Values
+from arno_variators.problem.variables import Choice, Integer, Variable
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """One column. scripts/run.js gets these fields as they are."""
+
+    name: str
+    role: Literal["objective", "constraint", "variable", "output", "run"]
+    values: Values
+    """NaN where an evaluation has none."""
+    labels: Sequence[str] | None = None
+    """If given, a value is a place among these."""
+    whole: bool = False
+    log: bool = False
+    bounds: tuple[float, float] | None = None
+    sense: str | None = None
+    constraint: dict[str, Any] | None = None
+    """The fields of a `Constraint`."""
+
+
+def quantities_of(run: Evaluations, front: Table) -> list[Quantity]:
+    """Returns the id, the objectives, the constraints, the variables and the seconds."""
+    variables = [_variable(*item, values) for item, values in zip(run.space.variables.items(), run.x.T, strict=True)]
+    named = [*_goals(run), *(variables or _foreign_variables(run, front))]
+    seconds = Quantity(own_name("seconds", named), "run", run.seconds.round(6))
+    return [Quantity("id", "run", run.ids.astype(float), whole=True), *named, seconds]
+
+
+def own_name(name: str, quantities: Sequence[Quantity]) -> str:
+    """Returns the name of a column that Arno adds, as `arno export` has it."""
+    return f"{name} (arno)" if any(quantity.name == name for quantity in quantities) else name
+
+
+def _goals(run: Evaluations) -> Iterator[Quantity]:
+    goals = run.goals
+    for name, values in zip(goals.names, run.values.T, strict=True):
+        sense, rule = goals.objectives.get(name), goals.rules.get(name)
+        constraint = rule and rule._asdict() | {"low": finite(rule.low), "high": finite(rule.high)}
+        yield Quantity(name, "objective" if sense else "constraint", values, sense=sense, constraint=constraint)
+
+
+def _variable(name: str, variable: Variable, values: Values) -> Quantity:
+    if isinstance(variable, Choice):
+        labels = [str(int(value) if isinstance(value, bool) else value) for value in variable.values]
+        return Quantity(name, "variable", values, labels=labels)
+    log, bounds = getattr(variable, "log", False), (variable.low, variable.high)
+    return Quantity(name, "variable", values, whole=isinstance(variable, Integer), log=log, bounds=bounds)
+
+
+def _foreign_variables(run: Evaluations, front: Table) -> Iterator[Quantity]:
+    """A foreign variator tells its variables only at the end, and only for the front."""
+    for column, name in enumerate(front.columns):
+        if name == "id" or name in run.goals.names:
+            continue
+        cells: dict[int, Any] = {row[0]: row[column] for row in front.rows if row[column] not in ("", None)}
+        labels = None
+        if not all(isinstance(cell, int | float) for cell in cells.values()):
+            places = {label: place for place, label in enumerate(dict.fromkeys(map(str, cells.values())))}
+            cells, labels = {identity: places[str(cell)] for identity, cell in cells.items()}, list(places)
+        values = np.array([cells.get(identity, math.nan) for identity in run.ids.tolist()], dtype=np.float64)
+        yield Quantity(name, "variable", values, labels=labels)
+
+
+def finite(end: float) -> float | None:
+    """Returns the end of a range for JSON, which has no infinity."""
+    return end if math.isfinite(end) else None

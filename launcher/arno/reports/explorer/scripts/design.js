@@ -1,0 +1,59 @@
+// The panel of the picked design.
+import { ROLES, byId, element, kindMark } from "dom.js";
+import { exact, number, rule, short } from "format.js";
+import { extent, failure, front, id, kinds, objectives, withRole } from "run.js";
+import { Scale, clamped } from "scale.js";
+import { state, update, watch } from "state.js";
+
+const note = (text) => element("span", { className: "note" }, text);
+const track = (place, title) => element("span", { className: "track", title, style: `--place: ${clamped(place)}` });
+
+/** Says how far a value is inside its constraint, or outside it: in its own unit, and as a share of the limit. */
+function margin({ low, high, rounding }, value) {
+  const sides = [[value - (low ?? -Infinity), low], [(high ?? Infinity) - value, high]];
+  const [distance, limit] = sides[0][0] < sides[1][0] ? sides[0] : sides[1];
+  if (Math.abs(distance) <= rounding) return element("span", { className: "note met" }, "on the limit");
+  const share = limit ? ` (${number(Math.abs((100 * distance) / limit), 2)}%)` : "";
+  const [className, word] = distance > 0 ? ["note met", "margin"] : ["note broken", "broken by"];
+  return element("span", { className }, `${word} ${number(Math.abs(distance), 3)}${share}`);
+}
+
+function entry(quantity, row) {
+  const value = quantity.values[row];
+  const shown = element("b", { title: exact(quantity, value) }, short(quantity, value));
+  const parts = [element("span", {}, quantity.name), shown];
+  if (quantity.constraint) parts.push(note(rule(quantity)), margin(quantity.constraint, value));
+  if (quantity.bounds) parts.push(track(new Scale(quantity).place(value), `Between the bounds ${quantity.bounds.join(" and ")}`));
+  return element("div", { className: "entry" }, ...parts);
+}
+
+function pickedDesign(row) {
+  const parts = [
+    element("div", { className: "line" }, element("h2", {}, `Design ${id.values[row]}`), kindMark(kinds[row]), kinds[row]),
+  ];
+  const failed = failure(row);
+  if (failed) {
+    const detail = failed.detail ?? "The page had no room for the detail; 'arno export' has it.";
+    parts.push(element("h3", {}, "Failure"), element("div", {}, failed.reason), element("pre", {}, detail));
+  }
+  for (const [role, heading] of Object.entries(ROLES)) {
+    const known = withRole(role).filter((quantity) => quantity !== id && !Number.isNaN(quantity.values[row]));
+    if (known.length) parts.push(element("h3", {}, heading), ...known.map((quantity) => entry(quantity, row)));
+  }
+  return parts;
+}
+
+/** Until a design is picked, the panel offers the best in each objective. */
+function invitation() {
+  const ends = objectives.filter(() => front.length).map((objective) => {
+    const [low, high] = extent(objective, front);
+    const [best, worst] = objective.sense === "minimize" ? [low, high] : [high, low];
+    const onclick = () => update({ picked: front.find((row) => objective.values[row] === best) });
+    const button = element("button", { className: "link", title: "Pick the best", onclick }, number(best, 4));
+    return element("div", { className: "entry" }, element("span", {}, objective.name), element("span", {}, button, ` to ${number(worst, 4)}`));
+  });
+  const heading = ends.length ? [element("h3", {}, "The front, from best to worst")] : [];
+  return [element("div", {}, "Pick a design in a plot or in the table to see all of its values."), ...heading, ...ends];
+}
+
+watch(["picked"], () => byId("design").replaceChildren(...(state.picked === null ? invitation() : pickedDesign(state.picked))));

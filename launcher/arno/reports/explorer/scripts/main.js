@@ -1,0 +1,11 @@
+// Starts the views. Each draws itself from `state`, and changes it only through `update`.
+import "bar.js";
+import "scatter.js";
+import "pairs.js";
+import "parallel.js";
+import "design.js";
+import "table.js";
+import "findings.js";
+import { start } from "state.js";
+
+start();

@@ -1,0 +1,74 @@
+// The span of a quantity on an axis or as a colour. All views use the same one.
+import { number, short } from "format.js";
+import { extent, front } from "run.js";
+import { state } from "state.js";
+
+const MOST_LABELS = 12;
+/** How far beyond the front a view that is zoomed to it reaches, as a share of the front's own extent. */
+const SURROUNDINGS = 0.35;
+
+export class Scale {
+  constructor(quantity) {
+    this.quantity = quantity;
+    this.isLog = state.logs.has(quantity);
+    /** The ends: for a log scale, their logarithms. */
+    [this.start, this.stop] = this.#ends();
+    if (this.start === this.stop) {
+      const margin = Math.abs(this.start) / 10 || 1;
+      [this.start, this.stop] = [this.start - margin, this.stop + margin];
+    }
+  }
+
+  #ends() {
+    const { labels, bounds, role } = this.quantity;
+    if (labels) return [-0.4, labels.length - 0.6];
+    const among = (rows) => extent(this.quantity, rows, this.isLog)?.map((value) => this.#stretched(value));
+    let [low, high] = among(state.shown) ?? [0, 1];
+    const ofFront = among(front);
+    if (state.nearFront && ofFront && ofFront[0] < ofFront[1] && !["variable", "run"].includes(role) && state.kinds.has("front")) {
+      const margin = SURROUNDINGS * (ofFront[1] - ofFront[0]);
+      [low, high] = [Math.max(low, ofFront[0] - margin), Math.min(high, ofFront[1] + margin)];
+    }
+    const ends = [low, high, ...(bounds ?? []).map((bound) => this.#stretched(bound))].filter(Number.isFinite);
+    return [Math.min(...ends), Math.max(...ends)];
+  }
+
+  #stretched(value) {
+    return this.isLog ? Math.log10(Math.max(value, 0)) : value;
+  }
+
+  /** Returns 0 at the start and 1 at the stop. */
+  place(value) {
+    return (this.#stretched(value) - this.start) / (this.stop - this.start);
+  }
+
+  /** The inverse of `place`. */
+  value(place) {
+    const stretched = this.start + place * (this.stop - this.start);
+    return this.isLog ? 10 ** stretched : stretched;
+  }
+
+  /** Returns a few round values, each with its text. */
+  ticks() {
+    const { labels, whole } = this.quantity;
+    if (labels) {
+      const every = Math.ceil(labels.length / MOST_LABELS);
+      return [...labels.keys()].filter((at) => at % every === 0).map((at) => [at, short(this.quantity, at)]);
+    }
+    const values =
+      this.isLog && this.stop - this.start > 2
+        ? roundValues(this.start, this.stop, 1).map((power) => 10 ** power)
+        : roundValues(this.value(0), this.value(1), whole ? 1 : 0);
+    return values.map((value) => [value, number(value, 12)]);
+  }
+}
+
+function roundValues(low, high, leastStep) {
+  const rough = (high - low) / 6;
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = Math.max(leastStep, [1, 2, 5, 10].find((factor) => factor * power >= rough) * power);
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, at) => (first + at) * step);
+}
+
+export const clamped = (value, low = 0, high = 1) => Math.min(Math.max(value, low), high);
