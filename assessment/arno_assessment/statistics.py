@@ -5,12 +5,16 @@ from itertools import combinations
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import stats
 
 from arno_assessment.arrays import Points, Values
 
 LEVEL = 0.05
 """The level of significance."""
+
+_MOST_COUNTED = 5000
+"""The smaller sample's size times that of both, up to which a rank sum's distribution is counted out: 50 runs each."""
 
 
 def _ranks(samples: Sequence[Values]) -> list[Values]:
@@ -31,16 +35,51 @@ def mann_whitney(first: Values, second: Values, side: Literal["two-sided", "less
     """Returns the p-value of the U test; "less" asks whether the first sample is better."""
     if _all_equal((first, second)):
         return 1.0
-    return float(stats.mannwhitneyu(*_ranks((first, second)), alternative=side).pvalue)
+    ranks = _ranks((first, second))
+    has_ties = len(np.unique(np.concatenate(ranks))) < len(first) + len(second)
+    if not (has_ties and _can_be_counted(ranks)):
+        return float(stats.mannwhitneyu(*ranks, alternative=side).pvalue)
+    # With ties, SciPy takes the normal distribution, which finds differences where there are too few runs to tell.
+    less, greater = _exact_tails([ranks])
+    return less if side == "less" else min(1.0, 2 * less, 2 * greater)
+
+
+def _can_be_counted(ranks: Sequence[Values]) -> bool:
+    return min(map(len, ranks)) * sum(map(len, ranks)) <= _MOST_COUNTED
+
+
+def _exact_tails(pairs: Iterable[Sequence[Values]]) -> tuple[float, float]:
+    """Returns the chances that the first samples' ranks, dealt anew within each pair, sum to no more and no less."""
+    chances, observed = np.ones(1), 0
+    for ranks in pairs:
+        first, second = ((2 * sample).astype(int) for sample in ranks)  # A tied rank may end in a half.
+        if len(first) > len(second):  # The smaller sample is quicker to deal, and tells as much from the other end.
+            first, second = (2 * (len(first) + len(second) + 1) - sample for sample in (second, first))
+        sums = _rank_sums(np.concatenate((first, second)), len(first))
+        chances, observed = np.convolve(chances, sums / sums.sum()), observed + first.sum()
+    return float(chances[: observed + 1].sum()), float(chances[observed:].sum())
+
+
+def _rank_sums(ranks: NDArray[np.int_], size: int) -> Values:
+    """Counts the subsets of `size` ranks that have each sum."""
+    ways = np.zeros((size + 1, np.sort(ranks)[-size:].sum() + 1))
+    ways[0, 0] = 1
+    for rank in ranks:
+        ways[1:, rank:] += ways[:-1, : ways.shape[1] - rank].copy()
+    return np.asarray(ways[size])
 
 
 def van_elteren(pairs: Iterable[tuple[Values, Values]]) -> float:
     """The one-sided U test over several problems at once (van Elteren 1960): are the first samples better overall?"""
+    ranked = [_ranks(pair) for pair in pairs]
+    weigh_alike = len({sum(map(len, ranks)) for ranks in ranked}) == 1
+    if weigh_alike and all(map(_can_be_counted, ranked)):
+        return min(1.0, _exact_tails(ranked)[0])
     excess = variance = 0.0
-    for first, second in pairs:
-        ranks, total = _ranks((first, second)), len(first) + len(second)
-        excess += ranks[0].sum() / (total + 1) - len(first) / 2
-        variance += np.concatenate(ranks).var() * len(first) * len(second) / (total - 1) / (total + 1) ** 2
+    for first, second in ranked:
+        total = len(first) + len(second)
+        excess += first.sum() / (total + 1) - len(first) / 2
+        variance += np.concatenate((first, second)).var() * len(first) * len(second) / (total - 1) / (total + 1) ** 2
     return float(stats.norm.cdf(excess / variance**0.5)) if variance else 1.0
 
 

@@ -3,6 +3,8 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from arno_assessment.statistics import (
     compare,
@@ -50,10 +52,35 @@ def test_friedman_worked_by_hand():
 
 def test_the_sign_test_and_van_elteren_worked_by_hand():
     assert sign_test(np.array([1, 2, 3, 4, 9, 5]), 5) == pytest.approx(6 / 32)
-    # With one run each, nine wins of nine are 4.5 above the expected, at a deviation of 1.5.
-    assert van_elteren([([scale], [2 * scale]) for scale in range(1, 10)]) == pytest.approx(0.00135, abs=1e-5)
-    # One problem: U = 0 is 4.5 below the expected, at a variance of 3 * 3 * 7 / 12.
-    assert van_elteren([([1, 2, 3], [4, 5, 6])]) == pytest.approx(math.erfc(4.5 / math.sqrt(2 * 5.25)) / 2)
+    # With one run each, nine wins of nine are nine tosses of a coin.
+    assert van_elteren([([scale], [2 * scale]) for scale in range(1, 10)]) == pytest.approx(1 / 2**9)
+    assert van_elteren([([1, 1], [2, 2])]) == pytest.approx(1 / 6)
+    # Of unequal sizes: U = 0 is 4.5 below the expected at a variance of 3 * 3 * 7 / 12, and 0.5 at one of 1 / 4.
+    z = (4.5 / 7 + 0.5 / 3) / math.sqrt(5.25 / 7**2 + 0.25 / 3**2)
+    assert van_elteren([([1, 2, 3], [4, 5, 6]), ([1], [2])]) == pytest.approx(math.erfc(z / math.sqrt(2)) / 2)
+
+
+def test_three_equal_runs_cannot_beat_three_others():
+    duel = compare({"a": np.ones(3), "b": np.full(3, 2.0)}).duels["a", "b"]
+    assert duel == (1, pytest.approx(2 / 20), False)
+
+
+def test_four_successes_in_thirty_runs_against_none_are_no_win():
+    as_fisher_has_it = 2 * math.comb(30, 4) / math.comb(60, 4)
+    assert mann_whitney(np.arange(30) > 3, np.ones(30)) == pytest.approx(as_fisher_has_it)
+
+
+@given(*[st.lists(st.sampled_from([0, 1, 2, math.inf]), min_size=1, max_size=5)] * 2)
+def test_with_ties_the_p_value_is_that_of_all_deals(first, second):
+    values, places = first + second, range(len(first) + len(second))
+
+    def losses(chosen):
+        return sum((values[a] > values[b]) - (values[a] < values[b]) for a in chosen for b in places if b not in chosen)
+
+    deals = np.array([losses(chosen) for chosen in combinations(places, len(first))])
+    less, greater = (deals <= deals[0]).mean(), (deals >= deals[0]).mean()
+    assert [mann_whitney(first, second, "less"), van_elteren([(first, second)])] == pytest.approx([less, less])
+    assert mann_whitney(first, second) == pytest.approx(min(1, 2 * less, 2 * greater))
 
 
 def test_only_a_difference_that_survives_the_correction_is_a_win():
