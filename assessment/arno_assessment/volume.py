@@ -6,6 +6,9 @@ from numpy.typing import NDArray
 
 from arno_assessment.arrays import Points, Values
 
+MAX_EXACT_OBJECTIVES = 31
+"""moocore's limit."""
+
 
 def is_nondominated(points: Points) -> NDArray[np.bool_]:
     """Tells which points no other dominates. Equal points do not dominate each other."""
@@ -21,9 +24,9 @@ def hypervolume(points: Points, reference: Values) -> float:
 
 
 def is_costly(points: Points) -> bool:
-    """Tells whether the exact hypervolume would keep a user waiting."""
+    """Tells whether the exact hypervolume would keep a user waiting, or cannot be had."""
     objectives = points.shape[1]
-    return bool(objectives > 4 and len(points) ** (objectives - 2) > 200**4)
+    return bool(objectives > MAX_EXACT_OBJECTIVES or (objectives > 4 and len(points) ** (objectives - 2) > 200**4))
 
 
 def quick_hypervolume(points: Points, reference: Values) -> float:
@@ -35,7 +38,7 @@ def estimated_hypervolume(points: Points, reference: Values) -> float:
     """Returns a repeatable estimate, mostly within 1%."""
     inside = points[(points < reference).all(axis=1)]
     if len(inside) < 2 or len(reference) < 2:
-        return hypervolume(inside, reference)
+        return float((reference - inside).prod(axis=1).max(initial=0.0))
     if len(reference) <= 20:  # moocore samples directions, which suits a cube and fails in more dimensions.
         sides = reference - inside.min(axis=0)
         return float(moocore.hv_approx((inside - reference) / sides, ref=0, nsamples=2**15) * sides.prod())
