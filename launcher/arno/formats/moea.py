@@ -1,15 +1,18 @@
 """MOEA Framework's result files: a header behind #, then entries of one solution a line, each closed by a # line."""
 
+import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from arno.formats.tables import Numbers
+from arno.formats.cells import looks_numeric, number_in
 from arno_protocol.arrays import Points
 from arno_protocol.errors import InputError, about, quote
+from arno_protocol.limits import MAX_OBJECTIVES
 
-_PROPERTY = re.compile(r"^#\s*(?:NumberOf)?([\w.]+)\s*=\s*(.*?)\s*$", re.MULTILINE | re.IGNORECASE)
+_MAX_COUNT = 100_000
+_PROPERTY = re.compile(r"#\s*(?:NumberOf)?([\w.]+)\s*=\s*(.*)", re.IGNORECASE)
 _RULES: dict[str, Callable[..., bool]] = {  # A value, its limit or limits, and a tolerance.
     "Equal": lambda value, limit, slack=1e-10: abs(value - limit) <= slack,
     "NotEqual": lambda value, limit, slack=1e-10: abs(value - limit) > slack,
@@ -22,28 +25,28 @@ _RULES: dict[str, Callable[..., bool]] = {  # A value, its limit or limits, and 
 }
 
 
-def _header(text: str) -> dict[str, str]:
-    return {key.lower(): value for key, value in _PROPERTY.findall(text)}
+def _header(lines: Iterable[str]) -> dict[str, str]:
+    matches = filter(None, (_PROPERTY.fullmatch(line.strip()) for line in lines))
+    return {match[1].lower(): match[2] for match in matches}
 
 
-def is_result_file(text: str) -> bool:
+def is_result_file(first_lines: Iterable[str]) -> bool:
     """Tells whether the header counts the objectives."""
-    return _header(text).get("objectives", "").isdecimal()
+    return _header(first_lines).get("objectives", "").isdecimal()
 
 
-def read_result_file(text: str) -> tuple[list[Points], list[str], set[int] | None]:
-    """Returns the feasible points of each entry, names for the objectives, and which are maximised if the file says."""
-    header, numbers = _header(text), Numbers((), " ")
-    variables, count, constraints = (
-        int(numbers.read(header.get(key, "0"))) for key in ("variables", "objectives", "constraints")
-    )
+def read_result_file(file: Iterable[str]) -> tuple[list[Points], set[int] | None]:
+    """Returns the feasible points of each entry, and which objectives are maximised if the file says."""
+    lines = [line.strip() for line in file]
+    header = _header(lines)
+    variables, count, constraints = (_count(header, key) for key in ("variables", "objectives", "constraints"))
     rules = [_rule(header.get(f"constraint.{number + 1}.definition", "Equal(0)")) for number in range(constraints)]
     # Variables and constraints may each be left out. Version 5 brought the constraints.
     starts = {variables + count: variables, count + constraints: 0, variables + count + constraints: variables}
     starts |= {count: 0} if "version" in header else {variables + count: variables, count: 0}
     entries: list[list[list[float]]] = []
     is_open = False
-    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+    for number, line in enumerate(lines, 1):
         if line and not is_open and not line.startswith("#"):
             entries.append([])
         is_open = not line.startswith("#") if line else is_open
@@ -51,7 +54,7 @@ def read_result_file(text: str) -> tuple[list[Points], list[str], set[int] | Non
             with about(f"line {number}"):
                 if len(cells) not in starts:
                     raise InputError(f"{len(cells)} values do not fit {variables} variables and {count} objectives")
-                values = [numbers.read(cell) for cell in cells[starts[len(cells)] :]]
+                values = [_number(cell) for cell in cells[starts[len(cells)] :]]
             if all(rule(value) for rule, value in zip(rules, values[count:], strict=False)):
                 entries[-1].append(values[:count])
     if is_open and len(entries) > 1:
@@ -60,8 +63,21 @@ def read_result_file(text: str) -> tuple[list[Points], list[str], set[int] | Non
         raise InputError("it holds no points")
     senses = [header.get(f"objective.{number + 1}.definition", "") for number in range(count)]
     maximized = {place for place, sense in enumerate(senses) if sense.startswith("Maximize")} if any(senses) else None
-    names = [f"f{number + 1}" for number in range(count)]
-    return [np.array(points).reshape(-1, count) for points in entries], names, maximized
+    return [np.array(points).reshape(-1, count) for points in entries], maximized
+
+
+def _count(header: dict[str, str], key: str) -> int:
+    text, limit = header.get(key, "0"), MAX_OBJECTIVES if key == "objectives" else _MAX_COUNT
+    if not text.isdecimal() or float(text) > limit:
+        raise InputError(f"the number of {key} must be a whole number up to {limit:,}, not {quote(text)}")
+    return int(float(text))
+
+
+def _number(cell: str) -> float:
+    """Java writes no decimal commas."""
+    if "," in cell or not looks_numeric(cell) or not math.isfinite(number := number_in(cell)):
+        raise InputError(f"{quote(cell)} is not a plain, finite number")
+    return number
 
 
 def _rule(definition: str) -> Callable[[float], bool]:

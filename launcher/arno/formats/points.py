@@ -1,24 +1,21 @@
-"""Points that a user brings: in a CSV file or from Python, with or without their values."""
+"""Points that a user brings: in a table or from Python, with or without their values."""
 
-from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from arno.formats.tables import Numbers, find_columns, find_header, folded, looks_numeric
-from arno.formats.text import read_text
-from arno_protocol.arrays import Points, Values
-from arno_protocol.errors import InputError, about, quote
+from arno.formats.cells import among
+from arno.formats.point_rows import PointRows
+from arno.formats.python_tables import as_table
+from arno.formats.reader import Table
+from arno.formats.text import reading_lines
+from arno_protocol.arrays import Mask, Points, Values
+from arno_protocol.errors import InputError
 from arno_protocol.limits import MAX_POPULATION
 from arno_variators.journal.records import Failure
 from arno_variators.problem.problem import Problem
-from arno_variators.problem.variables import Choice, Variable, is_number
-
-_TRUTHS = {"yes": True, "no": False}
-
-Given = tuple[list[float], list[float] | None]
-"""A point, and its values if they are known."""
+from arno_variators.problem.space import Space
 
 
 class Starts(NamedTuple):
@@ -33,81 +30,62 @@ class Starts(NamedTuple):
     """What the user should be told, such as how many rows were left out."""
 
 
+def read_points(path: Path, space: Space) -> Points:
+    """Returns all rows of a table, in their order. Columns are found by name; others are ignored."""
+    with reading_lines(path) as lines, Table.read(lines, among(space.variables)) as table:
+        rows = PointRows(table, space, [])
+        if rows.misfit:
+            raise InputError(rows.misfit)
+        return rows.x
+
+
 def read_starts(path: Path, problem: Problem) -> Starts:
     """Returns the starting points in a file."""
-    return _starts(read_points(path, problem, with_values=True), problem)
+    is_name = among([*problem.space.variables, *problem.goals.names])
+    with reading_lines(path) as lines, Table.read(lines, is_name) as table:
+        return _starts(table, problem, path.name)
 
 
-def starts_from_maps(maps: Iterable[Mapping[str, Any]], problem: Problem) -> Starts:
-    """Returns starting points that are given by name."""
-    points = []
-    for number, entry in enumerate(maps, 1):
-        if not isinstance(entry, Mapping):
-            raise InputError(f"a starting point must be a dict by name, not {quote(entry)}")
-        points.append(_given(entry, problem, f"starting point {number}", lambda _, value: value))
-    return _starts(points, problem)
+def starts_from_maps(maps: Any, problem: Problem) -> Starts:
+    """Returns starting points that are given as dicts by name, or as a data frame."""
+    with as_table(maps, "starting point") as table:
+        if not table.header:
+            nothing = np.empty((0, len(problem.space)))
+            return Starts(nothing, np.empty((0, len(problem.goals.names))), nothing, [], [])
+        return _starts(table, problem, "initial")
 
 
-def _starts(points: list[Given], problem: Problem) -> Starts:
-    points = sorted(points, key=lambda point: point[1] is None)
+def _starts(table: Table, problem: Problem, source: str) -> Starts:
+    goals = problem.goals
+    rows = PointRows(table, problem.space, goals.names)
+    x, values, missing = rows.x, rows.values, np.isnan(rows.values)
+    fits = ~np.isnan(x).any(axis=1)
+    if not fits.any():
+        raise InputError(f"no point fits the problem: {rows.misfit}")
+    was_skipped = missing[:, : len(goals.signs)].all(axis=1) & (goals.violation(values) > 0)
+    known = fits & (~missing.any(axis=1) | was_skipped)
+    failed = fits & ~known & np.isin(np.arange(len(x)), list(rows.failures))
+    unknown = fits & ~known & ~failed
     if not problem.noisy:
-        first: dict[tuple[float, ...], Given] = {}
-        points = [point for point in points if first.setdefault(tuple(point[0]), point) is point]
-    if len(points) > MAX_POPULATION:
-        raise InputError(f"there are {len(points):,} starting points, above the limit of {MAX_POPULATION:,}")
-    x = np.array([x for x, _ in points]).reshape(len(points), len(problem.space))
-    values = np.array([values for _, values in points if values is not None]).reshape(-1, len(problem.goals.names))
-    return Starts(x[: len(values)], values, x[len(values) :], [], [])
+        _drop_repeats(x, known, unknown, failed)
+    if unknown.sum() > MAX_POPULATION:
+        raise InputError(f"there are {unknown.sum():,} points to evaluate, above the limit of {MAX_POPULATION:,}")
+    notes = table.notes
+    if not fits.all():
+        notes.append(f"rows that do not fit the problem are left out: {(~fits).sum():,}, such as {rows.misfit}")
+    has_other_columns = table.width > len(rows.columns) + ("id" in table.header)
+    if unknown.any() and (has_other_columns or not missing[unknown].all()):
+        name = goals.names[missing[unknown].sum(axis=0).argmax()]
+        notes.append(f"rows that lack a value, such as that of {name!r}, are evaluated: {unknown.sum():,}")
+    failures = [(x[row].copy(), rows.failures[row]) for row in np.flatnonzero(failed).tolist()]
+    return Starts(x[known], values[known], x[unknown], failures, [f"{source}: {note}." for note in notes])
 
 
-def _given(entry: Mapping[str, Any], problem: Problem, place: str, read: Callable[[str, Any], Any]) -> Given:
-    def checked(name: str) -> float:
-        with about(f"{place}, column {name!r}"):
-            if entry.get(name) is None:
-                raise InputError("the value is missing")
-            value = read(name, entry[name])
-            if name in problem.space.variables:
-                return problem.space.variables[name].code(value)
-            if not is_number(value):
-                raise InputError(f"{quote(value)} is not a finite number")
-            return float(value)
-
-    x, names = [checked(name) for name in problem.space.variables], problem.goals.names
-    return x, [checked(name) for name in names] if any(entry.get(name) is not None for name in names) else None
-
-
-def read_points(path: Path, problem: Problem, *, with_values: bool) -> list[Given]:
-    """Returns the rows of a CSV file. Columns are found by name, in any order; others are ignored."""
-    variables, text = problem.space.variables, read_text(path)
-    with about(path):
-        delimiter, header, rows = find_header(text, list(variables))
-        columns = find_columns(header, [*variables, *(problem.goals.names if with_values else ())])
-        for row in rows:
-            if any(cell.strip() for cell in row.cells[len(header) :]):
-                raise InputError(
-                    f"row {row.line} has more cells than the header; are there decimal commas between commas?"
-                )
-        if not rows:
-            raise InputError("there are no points below the header")
-        entries = [{name: row.cells[at] for name, at in columns.items() if at < len(row.cells)} for row in rows]
-        numeric = [name for name in columns if not isinstance(variables.get(name), Choice)]
-        numbers = Numbers((entry.get(name, "") for entry in entries for name in numeric), delimiter)
-        return [
-            _given(
-                {name: cell for name, cell in entry.items() if cell.strip() or name not in numeric},
-                problem,
-                f"row {row.line}",
-                lambda name, cell: _value(cell, variables.get(name), numbers),
-            )
-            for row, entry in zip(rows, entries, strict=True)
-        ]
-
-
-def _value(cell: str, variable: Variable | None, numbers: Numbers) -> Any:
-    if not isinstance(variable, Choice):
-        return numbers.read(cell)
-    if cell in variable.values:
-        return cell
-    number = float(cell.replace(",", ".").replace("−", "-")) if looks_numeric(cell) else _TRUTHS.get(folded(cell))
-    matches = [value for value in variable.values if folded(str(value)) == folded(cell) or value == number]
-    return matches[0] if len(matches) == 1 else cell
+def _drop_repeats(x: Points, *groups: Mask) -> None:
+    """Leaves each point once, in the first group that has it."""
+    seen: set[bytes] = set()
+    for group in groups:
+        for row in np.flatnonzero(group):
+            point = (x[row] + 0.0).tobytes()
+            group[row] = point not in seen
+            seen.add(point)

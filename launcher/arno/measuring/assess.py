@@ -1,23 +1,27 @@
 """The indicators of fronts in files."""
 
 import sys
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from arno.formats.fronts import Fronts, column_number
+from arno.formats.fronts import Fronts, Labels, column_number
 from arno.measuring.sources import read_fronts, read_reference
 from arno.measuring.yardsticks import Measuring
 from arno_assessment.hoy import hoy_hypervolume
-from arno_assessment.volume import estimated_hypervolume, hypervolume, is_costly
+from arno_assessment.indicators import Yardstick
+from arno_assessment.volume import MAX_EXACT_OBJECTIVES, estimated_hypervolume, hypervolume, is_costly
 from arno_protocol.arrays import Values
 from arno_protocol.errors import InputError, about
 from arno_variators import PROBLEMS
 
 _METHODS = {"fastest": hypervolume, "hoy": hoy_hypervolume, "estimate": estimated_hypervolume}
+
+_Group = tuple[str | None, ...]
 
 
 class Assessed(NamedTuple):
@@ -25,45 +29,107 @@ class Assessed(NamedTuple):
 
     file: str
     set: int
+    labels: Labels
     values: dict[str, float]
 
 
-def assess(
-    paths: Sequence[str],
-    measuring: Measuring,
-    *,
-    reference_front: Path | None,
-    problem: str | None,
-    objectives: Sequence[str],
-    maximize: Sequence[str],
-    method: str,
-) -> list[Assessed]:
-    """Measures all sets of all files with one yardstick, and notes what had to be derived."""
-    read = {path: read_fronts(Path(path), objectives) for path in paths}
-    reference = {str(reference_front): read_reference(reference_front, objectives)} if reference_front else {}
-    signs, problems = _signs(read | reference, maximize), {fronts.problem for fronts in read.values()}
-    problem = problem or (problems.pop() if len(problems) == 1 and signs.min() > 0 else None)
-    if problem and ((count := PROBLEMS.create(problem).objectives) != len(signs) or signs.min() < 0):
-        raise InputError(f"{problem} has {count} objectives, all minimised; these fronts have not")
-    for fronts in reference.values():
-        measuring = replace(measuring, reference_front=fronts.sets[0].tolist())
-    sets = {(path, number): points * signs for path in read for number, points in enumerate(read[path].sets, 1)}
-    yardstick, wanted = measuring.yardstick(list(sets.values()), signs, problem, _METHODS[method]), measuring.indicators
+@dataclass(frozen=True)
+class Assessment:
+    """What is to be measured, and how."""
+
+    measuring: Measuring
+    reference_front: Path | None
+    problem: str | None
+    objectives: Sequence[str]
+    maximize: Sequence[str]
+    method: str
+
+    def of(self, paths: Sequence[str]) -> list[Assessed]:
+        """Measures all sets of a problem, in whichever file, with one yardstick. Notes what had to be derived."""
+        files = {path: read_fronts(Path(path), self.objectives) for path in paths}
+        problems: dict[str, dict[str, Fronts]] = {}
+        for path, file in files.items():
+            for note in file.notes:
+                _note(note)
+            for problem, fronts in file.problems.items():
+                problems.setdefault(problem, {})[path] = fronts
+        front = self.reference_front
+        reference = {str(front): read_reference(front, self.objectives)} if front else {}
+        if len(problems.keys() - {""}) < 2:  # Files that name no problem belong to the only one.
+            read = {path: fronts for path, file in files.items() for fronts in file.problems.values()}
+            return self._of_problem(read, reference, _note)
+        assessed = []
+        for problem, read in problems.items():
+            name = problem or "the files that name no problem"
+            with about(name):
+                assessed += self._of_problem(read, reference, partial(_note, subject=name))
+        return assessed
+
+    def _of_problem(
+        self, read: dict[str, Fronts], reference: dict[str, Fronts], note: Callable[[str], None]
+    ) -> list[Assessed]:
+        measuring, signs = self.measuring, _signs(read | reference, self.maximize)
+        for fronts in reference.values():
+            measuring = replace(measuring, reference_front=fronts.sets[0].points.tolist())
+        sets = [(path, one) for path, fronts in read.items() for one in fronts.sets]
+        minimized = [one.points * signs for _, one in sets]
+        is_beyond_exact = self.method == "fastest" and len(signs) > MAX_EXACT_OBJECTIVES
+        method = "estimate" if is_beyond_exact else self.method
+        yardstick = measuring.yardstick(minimized, signs, self._benchmark(read, signs), _METHODS[method])
+        _note_defaults(measuring, yardstick, signs, note)
+        if any(name.startswith("hv") for name in measuring.indicators):
+            if is_beyond_exact:
+                note(f"with more than {MAX_EXACT_OBJECTIVES} objectives the hypervolume is an estimate")
+            elif method != "estimate" and len(signs) > 7 and any(map(is_costly, minimized)):
+                note("so large an exact hypervolume may take very long; --method estimate does not")
+        return [
+            Assessed(
+                path, one.number, one.labels, {name: yardstick.measure(name, points) for name in measuring.indicators}
+            )
+            for (path, one), points in zip(sets, minimized, strict=True)
+        ]
+
+    def _benchmark(self, read: dict[str, Fronts], signs: Values) -> str | None:
+        """Returns the built-in problem that is named, or that all the runs share."""
+        of_runs = {fronts.benchmark for fronts in read.values()}
+        name = self.problem or (of_runs.pop() if len(of_runs) == 1 and signs.min() > 0 else None)
+        if name and ((count := PROBLEMS.create(name).objectives) != len(signs) or signs.min() < 0):
+            raise InputError(f"{name} has {count} objectives, all minimised; these fronts have not")
+        return name
+
+
+def samples(assessed: Sequence[Assessed], indicator: str) -> tuple[list[str], dict[_Group, dict[str, list[float]]]]:
+    """Returns the labels that part the comparisons, and each algorithm's values in each.
+
+    An algorithm is a file, or what a column `algorithm` names. Problems and budgets are never pooled.
+    """
+    labels = [
+        name for name in ("problem", "evaluations") if len({row.labels.get(name) for row in assessed} - {None}) > 1
+    ]
+    has_one_file = len({row.file for row in assessed}) == 1
+    groups: dict[_Group, dict[str, list[float]]] = {}
+    for row in assessed:
+        name = row.file
+        if algorithm := row.labels.get("algorithm"):
+            name = algorithm if has_one_file else f"{row.file}: {algorithm}"
+        group = groups.setdefault(tuple(row.labels.get(label) for label in labels), {})
+        group.setdefault(name, []).append(row.values[indicator])
+    return labels, groups
+
+
+def _note_defaults(measuring: Measuring, yardstick: Yardstick, signs: Values, note: Callable[[str], None]) -> None:
+    wanted = measuring.indicators
     if yardstick.given_front is None:
         alone = [name for name in wanted if name in ("hvr", "hvd", "eps", "igd", "igd+", "igdp", "gd")]
-        if alone and len(sets) == 1:
+        if alone and len(yardstick.fronts) == 1:
             raise InputError(f"{alone[0]} needs --reference-front, --problem, or further sets to compare with")
         if alone or "spread" in wanted:
-            _note("the reference front is the non-dominated points of all sets")
+            note("the reference front is the non-dominated points of all sets")
     turn = 1 if measuring.normalize else signs
     if "r2" in wanted and not measuring.ideal_point:
-        _note(f"the ideal point is {_spelled(yardstick.ideal * turn)}; --ideal-point sets it")
-    if any(name.startswith("hv") for name in wanted):
-        if not measuring.reference_point:
-            _note(f"the reference point is {_spelled(yardstick.point * turn)}; --reference-point sets it")
-        if method != "estimate" and len(signs) > 7 and any(map(is_costly, sets.values())):
-            _note("so large an exact hypervolume may take very long; --method estimate does not")
-    return [Assessed(*key, {name: yardstick.measure(name, points) for name in wanted}) for key, points in sets.items()]
+        note(f"the ideal point is {_spelled(yardstick.ideal * turn)}; --ideal-point sets it")
+    if any(name.startswith("hv") for name in wanted) and not measuring.reference_point:
+        note(f"the reference point is {_spelled(yardstick.point * turn)}; --reference-point sets it")
 
 
 def _signs(read: dict[str, Fronts], maximize: Sequence[str]) -> Values:
@@ -85,5 +151,5 @@ def _spelled(point: Values) -> str:
     return ",".join(f"{value + 0:.6g}" for value in point)
 
 
-def _note(text: str) -> None:
-    print(f"Note: {text}.", file=sys.stderr, flush=True)
+def _note(text: str, subject: str = "") -> None:
+    print(f"Note: {subject}: {text}." if subject else f"Note: {text}.", file=sys.stderr, flush=True)

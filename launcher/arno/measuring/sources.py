@@ -5,32 +5,37 @@ from pathlib import Path
 
 import numpy as np
 
-from arno.formats.fronts import Fronts, read_front_file
+from arno.formats.fronts import FrontFile, Fronts, Set, read_front_file
 from arno.results.folder import FRONT, RECORD
 from arno.results.record import read_record
 from arno.settings.problem_names import is_problem_file
 from arno_protocol.errors import InputError
 
 
-def read_fronts(path: Path, columns: Sequence[str] = ()) -> Fronts:
-    """`columns` picks the objectives of a table, by name or by number from 1."""
+def read_fronts(path: Path, columns: Sequence[str] = ()) -> FrontFile:
+    """`columns` picks the objectives, by name or by number from 1."""
     folder = path if path.is_dir() else path.parent
-    if path.is_dir() or (path.name in (FRONT, RECORD) and (folder / RECORD).exists()):
-        record = read_record(folder)
-        senses, problem = record["problem"]["objectives"], record["settings"].get("problem")
-        fronts = read_front_file(folder / FRONT, columns or list(senses), is_run=True)
-        maximized = {place for place, name in enumerate(fronts.names) if senses.get(name) == "maximize"}
-        is_built_in = problem and not columns and not is_problem_file(problem)
-        return fronts._replace(maximized=maximized, problem=problem if is_built_in else None)
-    return read_front_file(path, columns, is_run=False)
+    if not (path.is_dir() or (path.name in (FRONT, RECORD) and (folder / RECORD).exists())):
+        return read_front_file(path, columns, is_run=False)
+    record = read_record(folder)
+    senses, problem = record["problem"]["objectives"], record["settings"].get("problem")
+    file = read_front_file(folder / FRONT, columns or list(senses), is_run=True)
+    (fronts,) = file.problems.values()
+    maximized = {place for place, name in enumerate(fronts.names) if senses.get(name) == "maximize"}
+    benchmark = problem if problem and not columns and not is_problem_file(problem) else None
+    return file._replace(problems={"": fronts._replace(maximized=maximized, benchmark=benchmark)})
 
 
 def read_reference(path: Path, columns: Sequence[str]) -> Fronts:
     """Returns all points of a file as one set. It may hold the objectives alone, where others need theirs picked."""
     try:
-        fronts = read_fronts(path, columns)
+        file = read_fronts(path, columns)
     except InputError:
-        fronts = read_fronts(path)
-    if not any(map(len, fronts.sets)):
+        file = read_fronts(path)
+    fronts, *others = file.problems.values()
+    if others:
+        raise InputError(f"{path}: a reference front belongs to one problem, not to {len(file.problems)}")
+    points = np.vstack([one.points for one in fronts.sets])
+    if not len(points):
         raise InputError(f"{path}: a reference front cannot be empty")
-    return fronts._replace(sets=[np.vstack(fronts.sets)])
+    return fronts._replace(sets=[Set(1, {}, points)])

@@ -19,10 +19,7 @@ def try_points(name: str | None, file: Path | None, workers: int | None, output:
     """Writes the values of the points in a file, in its order, and returns whether all have some."""
     problem, _ = load_problem(name)
     space, goals = problem.space, problem.goals
-    if file:
-        x = np.array([point for point, _ in read_points(file, problem, with_values=False)])
-    else:
-        x = space.decode(np.random.default_rng(0).random((3, len(space))))
+    x = read_points(file, space) if file else space.decode(np.random.default_rng(0).random((3, len(space))))
     journal, started, written = Journal(), 0, 0
     returned: dict[int, list[Any]] = {}
     with (

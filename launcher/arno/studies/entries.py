@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from arno.formats.tables import folded
+from arno.formats.cells import folded
 from arno.formats.toml import TomlTable
 from arno.measuring.sources import read_reference
 from arno.measuring.yardsticks import Measuring, indicator_names
@@ -111,7 +111,7 @@ class ProblemEntry:
                 indicator_names(entry.texts("indicators") or ["hv", "igd+"]),
                 normalize=entry.truth("normalize"),
                 pooled=entry.truth("pooled"),
-                reference_front=read_reference(folder / front, names).sets[0].tolist() if front else None,
+                reference_front=read_reference(folder / front, names).sets[0].points.tolist() if front else None,
                 front_volume=entry.number("front_volume", above=0),
                 **{key: entry.numbers(key) for key in _VECTORS},
             )

@@ -1,12 +1,14 @@
 """Study files. docs/studies.md describes their keys."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from arno.formats.tables import Numbers, find_columns, find_header, folded
-from arno.formats.text import read_text
+from arno.formats.cells import among, folded
+from arno.formats.reader import Table
+from arno.formats.text import reading_lines
 from arno.formats.toml import TomlTable, reading
 from arno.measuring.yardsticks import indicator_names
 from arno.settings.algorithms import ALGORITHMS
@@ -157,23 +159,24 @@ def _claim(number: int, given: object, problems: Mapping[str, ProblemEntry], met
 def _read_published(
     path: Path, problems: Mapping[str, ProblemEntry], methods: Mapping[str, TomlTable]
 ) -> list[PublishedValue]:
-    text, figures, required = read_text(path), [], ["problem", "algorithm", "indicator", "value"]
-    with about(str(path)):
-        delimiter, header, rows = find_header(text, required)
-        columns = find_columns(header, [*required, "evaluations", "deviation"])
-        numbers = Numbers((cell for row in rows for cell in row.cells), delimiter)
-        for line, cells in rows:
-            entry = {name: cells[at].strip() if at < len(cells) else "" for name, at in columns.items()}
-            with about(f"line {line}"):
-                evaluations, deviation = (
-                    numbers.read(entry[key]) if entry.get(key) else None for key in ("evaluations", "deviation")
+    figures, texts, numeric = [], ["problem", "algorithm", "indicator"], ["value", "evaluations", "deviation"]
+    with reading_lines(path) as lines, Table.read(lines, among([*texts, *numeric])) as table:
+        columns = table.columns([*texts, "value"], numeric[1:])
+        given = [name for name in numeric if name in columns]
+        for row in (row for row in table.rows if not row.is_comment):
+            problem, algorithm, indicator = map(str.strip, table.cells(row, [columns[name] for name in texts]))
+            read = zip(given, table.numbers(row, [columns[name] for name in given]), strict=True)
+            numbers = {name: number for name, number in read if not math.isnan(number)}
+            with about(f"line {row.line}"):
+                if "value" not in numbers:
+                    raise InputError("the value is missing")
+                (indicator,), value, deviation = (
+                    indicator_names([indicator]),
+                    numbers["value"],
+                    numbers.get("deviation"),
                 )
-                (indicator,), value = indicator_names([entry["indicator"]]), numbers.read(entry["value"])
-                figures += [
-                    PublishedValue(
-                        indicator, name, _checkpoint(problems[name], evaluations), algorithm, value, deviation
-                    )
-                    for name in _names([entry["problem"]], "problem", problems)
-                    for algorithm in _names([entry["algorithm"]], "algorithm", methods)
-                ]
+                for name in _names([problem], "problem", problems):
+                    checkpoint = _checkpoint(problems[name], numbers.get("evaluations"))
+                    for method in _names([algorithm], "algorithm", methods):
+                        figures.append(PublishedValue(indicator, name, checkpoint, method, value, deviation))
     return figures

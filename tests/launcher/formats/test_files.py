@@ -31,7 +31,7 @@ command = "echo {width} {bolts} {rib}"
 timeout = 60
 """
 POINTS = "width,bolts,steel,rib\n1.5,3,S235,1\n0.25,12,Stähl,0\n"
-EXPECTED = [([1.5, 3, 0, 1], None), ([0.25, 12, 1, 0], None)]
+EXPECTED = [[1.5, 3, 0, 1], [0.25, 12, 1, 0]]
 
 SAVED_AS = {
     "a BOM": lambda text: text.encode("utf-8-sig"),
@@ -52,7 +52,7 @@ def test_encodings_and_line_ends_do_not_matter(problem, way):
     Path("saved.toml").write_bytes(SAVED_AS[way](PROBLEM))
     Path("saved.csv").write_bytes(SAVED_AS[way](POINTS))
     assert read_problem(Path("saved.toml")).description() == problem.description()
-    assert read_points(Path("saved.csv"), problem, with_values=True) == EXPECTED
+    assert read_points(Path("saved.csv"), problem.space).tolist() == EXPECTED
 
 
 def test_the_case_of_a_problem_files_own_words_does_not_matter(problem):
@@ -74,33 +74,32 @@ def test_the_case_of_a_problem_files_own_words_does_not_matter(problem):
 )
 def test_points_as_spreadsheets_save_them(problem, text):
     Path("points.csv").write_text(text, encoding="utf-8")
-    assert read_points(Path("points.csv"), problem, with_values=True) == EXPECTED
+    assert read_points(Path("points.csv"), problem.space).tolist() == EXPECTED
 
 
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (POINTS.replace("0.25", "0.05"), "row 3, column 'width': 0.05 is outside the bounds 0.1 to 5000"),
-        (POINTS.replace(",3,", ",3.5,"), "row 2, column 'bolts': 3.5 is not a whole number"),
+        (POINTS.replace("0.25", "0.05"), "line 3, column 'width': 0.05 is outside the bounds 0.1 to 5000"),
+        (POINTS.replace(",3,", ",3.5,"), "line 2, column 'bolts': 3.5 is not a whole number"),
         (POINTS.replace("S235", "S275"), "'S275' is none of S235, Stähl"),
-        (POINTS.replace("1.5", "nan"), "'nan' is not a plain, finite number"),
+        (POINTS.replace("1.5", "nan"), "column 'width': the value is missing"),
+        (POINTS.replace("1.5", "inf"), "'inf' is not a plain, finite number"),
         (POINTS.replace("1.5", ""), "column 'width': the value is missing"),
-        (POINTS.replace("1.5", "1,5"), "row 2 has more cells than the header"),
+        (POINTS.replace("1.5", "1,5"), "line 2 has 5 cells, not 4; are there decimal commas"),
         (POINTS.replace("1.5", '"1,500"'), "decimals or thousands"),
         ("width;bolts;steel;rib\n1.500;3;S235;1\n0,25;3;S235;1", "other numbers have decimal commas"),
         (POINTS.replace("bolts", "blots"), "no column 'bolts'"),
-        (
-            POINTS.replace("rib", "rib,cost").replace(",1\n", ",1,7\n"),
-            "row 2, column 'stiffness': the value is missing",
-        ),
+        (POINTS.replace("S235", '"S235'), "line 2: a quote is opened and never closed"),
+        ("1.5 3 1\n", "no header, and 3 columns for 4 variables"),
         ("width,bolts,steel,rib\n", "no points"),
-        (POINTS.encode("cp1252"), "line 3: this is not UTF-8"),
+        (POINTS.encode("cp437"), "line 3, column 'steel': 'St„hl' is none of"),
         (b"PK\x03\x04", "save it as CSV"),
     ],
 )
 def test_points_that_cannot_be_read_are_refused_with_their_place(problem, refusal, content, cause):
     Path("points.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-    assert cause in refusal("run", "--problem", "problem.toml", "--initial", "points.csv", "--transport", "inline")
+    assert cause in refusal("evaluate", "--problem", "problem.toml", "points.csv")
 
 
 @pytest.mark.parametrize(
@@ -119,7 +118,7 @@ def test_points_that_cannot_be_read_are_refused_with_their_place(problem, refusa
         ('"binary"', '"binary", low = 0', "unknown key 'low'"),
         ("[constraints]", "[constraint]", "did you mean 'constraints'"),
         ("<= 250", "< 250", "must read like '<= 250'"),
-        ("stress", "cost", "taken by one of the objectives"),
+        ("stress", "width", "taken by one of the variables"),
         ("{width}", "{widht}", "did you mean 'width'"),
         ("echo", "./simulate", "does not exist"),
         ("echo", "'echo", "no closing quotation"),
@@ -146,9 +145,7 @@ def test_text_never_becomes_a_formula_and_everything_reads_back(texts, number):
     write_table(Path("table.csv"), ["=name", "x"], [(text, number) for text in texts])
     for cell, _ in csv.reader(io.StringIO(Path("table.csv").read_text())):
         assert not cell.lstrip().startswith(("=", "+", "-", "@"))
-    assert read_points(Path("table.csv"), problem, with_values=True) == [
-        ([place, number], None) for place in range(len(texts))
-    ]
+    assert read_points(Path("table.csv"), problem.space).tolist() == [[place, number] for place in range(len(texts))]
 
 
 def test_evaluate_prints_values_and_an_export_starts_a_new_run(problem, cli):

@@ -117,10 +117,10 @@ def test_files_are_compared_as_algorithms(cli):
         ("", "", "no points"),
         ("1 3\n2\n", "", "line 2, column 2"),
         ("1 3\n2 2 2\n", "", "line 2 has 3 cells"),
-        ("1 3\nnan 2\n", "", "'nan'"),
+        ("1 3\nnan 2\n", "", "line 2, column 1: the value is missing"),
         ("a,b\n1,5,3,5\n", "", "decimal commas"),
-        ("a;b\n1;#DIV/0!\n2;2\n", "", "line 2, column 2"),
-        ("a;b\n#N/A;3\n2;2\n", "", "line 2, column 1"),
+        ("a;b\n1;#DIV/0!\n2;2\n", "", "line 2, column 'b'"),
+        ("a;b\n#N/A;3\n2;2\n", "", "line 2, column 'a'"),
         ("a;b\n1,5;2.5\n", "", "decimal commas"),
         ("id,width,cost,mass\n1,2,3,4\n", "", "--objectives"),
         ("# Objectives = 2\n1 2\n#\n2 1\n", "", "cut short"),
@@ -148,6 +148,6 @@ PIECES = ["1", "2,5", "-3e2", "f1", "run", "x", '"', "#", "//", "# Objectives = 
 def test_any_text_is_read_as_finite_points_or_refused(text, columns):
     Path("front").write_text(text)
     with suppress(arno.InputError):
-        fronts = read_fronts(Path("front"), columns)
-        assert fronts.sets
-        assert all(points.shape[1] == len(fronts.names) > 0 and np.isfinite(points).all() for points in fronts.sets)
+        for sets, names, *_ in read_fronts(Path("front"), columns).problems.values():
+            assert sets
+            assert all(one.points.shape[1] == len(names) > 0 and np.isfinite(one.points).all() for one in sets)

@@ -28,14 +28,14 @@ def _items(texts: tuple[str, ...]) -> list[str]:
 @click.option("--maximize", metavar="OBJECTIVE,...", multiple=True, help="Maximised objectives, by name or number.")
 @click.option("--normalize", is_flag=True, help="Scale the reference front, or else all sets, from 0 (best) to 1.")
 @click.option("--method", type=click.Choice(["fastest", "hoy", "estimate"]), default="fastest", help="For hv.")
-@click.option("--compare", is_flag=True, help="Test for differences: each file is an algorithm, each set a run.")
+@click.option("--compare", is_flag=True, help="Test for differences between files, or a table's algorithms.")
 @click.option("--json", "as_json", is_flag=True, help="Print a list of {file, set, indicator, value}.")
 def assess(files: tuple[str, ...], indicator: tuple[str, ...], compare: bool, as_json: bool, **flags: Any) -> None:
     """Measure fronts: run folders, PISA's and MOEA Framework's files, or CSV."""
     import json
     import math
 
-    from arno.measuring.assess import assess
+    from arno.measuring.assess import Assessment, samples
     from arno.measuring.yardsticks import Measuring, indicator_names
     from arno_assessment.tables import Table, as_text
 
@@ -46,11 +46,11 @@ def assess(files: tuple[str, ...], indicator: tuple[str, ...], compare: bool, as
         raise click.UsageError("--compare and --json do not go together")
     measuring = Measuring(names, **{key: flags.pop(key) for key in ("normalize", "reference_point", "ideal_point")})
     flags.update(objectives=_items(flags["objectives"]), maximize=_items(flags["maximize"]))
-    assessed = assess(files, measuring, **flags)
+    assessed = Assessment(measuring, **flags).of(files)
     if as_json:
         entries = [
-            {"file": file, "set": number, "indicator": name, "value": value if math.isfinite(value) else None}
-            for file, number, values in assessed
+            {"file": file, **labels, "set": number, "indicator": name, "value": value if math.isfinite(value) else None}
+            for file, number, labels, values in assessed
             for name, value in values.items()
         ]
         click.echo(json.dumps(entries, indent=2))
@@ -58,11 +58,12 @@ def assess(files: tuple[str, ...], indicator: tuple[str, ...], compare: bool, as
         from arno_assessment.comparison_tables import comparison_table
 
         for name in names:
-            samples = {file: [row.values[name] for row in assessed if row.file == file] for file in files}
-            click.echo(as_text(comparison_table(name, {(): samples})))
+            labels, groups = samples(assessed, name)
+            click.echo(as_text(comparison_table(name, groups, labels)))
     else:
-        rows = [[file, number, *values.values()] for file, number, values in assessed]
-        click.echo(as_text(Table("", "", ["file", "set", *names], rows, digits=10)))
+        labels = list(dict.fromkeys(label for row in assessed for label in row.labels))
+        rows = [[row.file, row.set, *map(row.labels.get, labels), *row.values.values()] for row in assessed]
+        click.echo(as_text(Table("", "", ["file", "set", *labels, *names], rows, digits=10)))
 
 
 @click.command()
