@@ -15,6 +15,7 @@ SELECTORS = Registry(
         "sms-emoa": "arno_selectors.methods.sms_emoa:SmsEmoa",
         "eps-moea": "arno_selectors.methods.eps_moea:EpsMoea",
         "nsga3": "arno_selectors.methods.nsga3:Nsga3",
+        "moead": "arno_selectors.methods.moead:Moead",
         "msops": "arno_selectors.methods.msops:Msops",
         "rso": "arno_selectors.methods.rso:Rso",
         "hype": "arno_selectors.methods.hype:Hype",

@@ -37,6 +37,7 @@ ALGORITHMS = {
         "Beume 2011, section 3.4", "rso:restart=30,isolated=true", "derandomized:restart=30", offspring=10
     ),
     "nsga3": Algorithm("Deb and Jain 2014", "nsga3", "sbx:eta_c=30"),
+    "moead": Algorithm("Zhang and Li 2007", "moead", "sbx:eta_c=20,symmetric=false"),
     "hype": Algorithm("Bader and Zitzler 2011", "hype", "sbx"),
     "mo-cma-es": Algorithm(_IGEL, "sms-emoa:boundary=keep", "cma:success=parent", generational=True),
     "mo-cma-es-steady": Algorithm(_IGEL, "sms-emoa:boundary=keep", "cma:success=parent"),
