@@ -10,6 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 
@@ -25,9 +26,13 @@ def read_orders() -> Any:
 
 def watch_lifeline(stop: Callable[[], None], patience: float) -> None:
     """Calls `stop` when asked to. Once the parent has died, the process has `patience` seconds left."""
+    # On Windows, loading a library such as NumPy's hangs while a thread waits on standard input (NumPy's issue 24290).
+    pipe = os.dup(0)
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
 
     def watch() -> None:
-        while os.read(0, 1):
+        while os.read(pipe, 1):
             stop()
         stop()
         time.sleep(patience)
