@@ -1,7 +1,7 @@
 """CURVE keys, kept as ZeroMQ certificates: `ROLE.key` is public and `ROLE.key_secret` is not."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,10 +28,6 @@ class Keys:
         if secret is None:
             raise InputError(f"{folder / f'{role}.key_secret'} holds no secret key")
         return cls(public, secret, _read(folder / f"{other}.key")[0])
-
-    def callback(self, domain: str, key: bytes) -> bool:
-        """Tells ZeroMQ's authenticator whether a client may come in."""
-        return key == self.peer
 
 
 def _read(path: Path) -> tuple[bytes, bytes | None]:
@@ -63,16 +59,23 @@ def make_keys(folder: Path) -> None:
         create_certificates(folder, secret.stem)
 
 
-@contextmanager
-def admitting(socket: "zmq.Socket[bytes]", keys: Keys) -> Iterator[None]:
-    """Makes a server's socket refuse every client but the peer."""
-    from zmq.auth.thread import ThreadAuthenticator
+def admit_only_peer(socket: "zmq.Socket[bytes]", keys: Keys) -> None:
+    """Makes a server's socket refuse every other client, for as long as its context lasts.
 
-    authenticator = ThreadAuthenticator(socket.context)
-    authenticator.start()
-    try:
-        authenticator.configure_curve_callback(credentials_provider=keys)
-        socket.curve_publickey, socket.curve_secretkey, socket.curve_server = keys.public, keys.secret, True
-        yield
-    finally:
-        authenticator.stop()
+    This answers ZeroMQ's authentication requests (RFC 27) itself: pyzmq's authenticator needs tornado on Windows.
+    """
+    from zmq.utils import z85
+
+    peer, handler = z85.decode(keys.peer), socket.context.socket(zmq.REP)
+    handler.linger = 0
+    handler.bind("inproc://zeromq.zap.01")
+
+    def answer() -> None:
+        with handler, suppress(zmq.ContextTerminated):
+            while True:
+                version, request, _domain, _address, _identity, *proof = handler.recv_multipart()
+                status = b"200" if proof == [b"CURVE", peer] else b"400"
+                handler.send_multipart([version, request, status, b"", b"", b""])
+
+    threading.Thread(target=answer, daemon=True).start()
+    socket.curve_publickey, socket.curve_secretkey, socket.curve_server = keys.public, keys.secret, True

@@ -1,7 +1,7 @@
 """The `zmq` transport: the selector's loop and the variator's link."""
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 
 import zmq
 
@@ -9,7 +9,7 @@ from arno_protocol.errors import ArnoError, InputError, ProtocolError
 from arno_protocol.links import Link
 from arno_protocol.requests import Responder
 from arno_protocol.transport.endpoints import check_endpoint, claimed
-from arno_protocol.transport.keys import Keys, admitting
+from arno_protocol.transport.keys import Keys, admit_only_peer
 from arno_protocol.transport.shared_core import SharedCore
 from arno_protocol.wire import MAX_BYTES, Message, decode, encode
 
@@ -52,9 +52,9 @@ def _receive(socket: "zmq.Socket[bytes]", watch: Callable[[], None]) -> Message:
 def bound(endpoint: str, keys: Keys | None = None) -> Iterator["zmq.Socket[bytes]"]:
     """Yields a selector's socket."""
     endpoint = check_endpoint(endpoint, has_keys=keys is not None)
-    with claimed(endpoint), new_socket(zmq.REP, endpoint) as socket, ExitStack() as guards:
+    with claimed(endpoint), new_socket(zmq.REP, endpoint) as socket:
         if keys:
-            guards.enter_context(admitting(socket, keys))
+            admit_only_peer(socket, keys)
         try:
             socket.bind(endpoint)
         except zmq.ZMQError as error:
