@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -100,4 +101,5 @@ def save_front(folder: Path, front: Designs, nearest: Designs) -> None:
     if nearest.rows:
         write_table(folder / LEAST_VIOLATING, nearest.columns, nearest.rows)
     else:
-        (folder / LEAST_VIOLATING).unlink(missing_ok=True)
+        with suppress(PermissionError):  # It is open in Excel; a later save removes it.
+            (folder / LEAST_VIOLATING).unlink(missing_ok=True)

@@ -10,6 +10,7 @@ from pathlib import Path
 from arno.settings.problem_names import short_name
 from arno_protocol.errors import InputError
 from arno_protocol.support import system
+from arno_protocol.support.notes import say_once
 
 RECORD, JOURNAL, FRONT, LEAST_VIOLATING = "run.json", "journal.msgpack", "front.csv", "least-violating.csv"
 WORKDIRS = "work"
@@ -40,12 +41,19 @@ def locked(folder: Path) -> Iterator[None]:
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror}") from None
     with lock:
-        deadline = time.monotonic() + 3  # A run whose launcher was just killed is still writing its last files.
-        while not system.try_lock(lock.fileno()):
-            if time.monotonic() > deadline:
-                raise InputError(f"{folder} is in use by another run")
-            time.sleep(0.05)
+        try:
+            _wait_for_lock(lock.fileno(), folder)
+        except OSError:
+            say_once(f"Note: the file system of {folder} has no locks, so nothing keeps a second run out of it.")
         yield
+
+
+def _wait_for_lock(descriptor: int, folder: Path) -> None:
+    deadline = time.monotonic() + 3  # A run whose launcher was just killed is still writing its last files.
+    while not system.try_lock(descriptor):
+        if time.monotonic() > deadline:
+            raise InputError(f"{folder} is in use by another run")
+        time.sleep(0.05)
 
 
 def _make(folder: Path) -> None:

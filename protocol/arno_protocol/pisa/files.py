@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from arno_protocol.errors import ArnoError, InputError, quote
 from arno_protocol.limits import MAX_OBJECTIVES, MAX_POPULATION
+from arno_protocol.support import system
 
 _LARGEST_FILE = 2**28
 _PATIENCE_SECONDS = 5.0
@@ -75,12 +76,7 @@ class Files:
         """Replaces a file, so that no reader finds it half written."""
         draft = self.path(name + ".new")
         draft.write_text(text, encoding="ascii", newline="\n")
-        for _ in range(100):
-            with suppress(PermissionError):  # On Windows, while the other module has the file open.
-                draft.replace(self.path(name))
-                return
-            time.sleep(0.01)
-        draft.replace(self.path(name))
+        system.replace_file(draft, self.path(name))
 
     def state(self) -> State | None:
         """Returns the state, or None if the file is missing, empty or holds no state."""

@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -43,7 +44,12 @@ else:
         os.killpg(leader, signal.SIGKILL)
 
     def _lock(descriptor: int) -> None:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise
+        except OSError:  # Some network file systems have only POSIX's own locks.
+            fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
     def split_command(command: str) -> list[str]:
         """Returns the words of a command line, quoted as in a shell."""
@@ -106,12 +112,25 @@ else:
 
 
 def try_lock(descriptor: int) -> bool:
-    """Locks an open file until it is closed or this process ends. Returns False if another holds the lock."""
+    """Locks an open file until it is closed or this process ends. Returns False if another holds the lock.
+
+    Raises OSError on a file system that has no locks.
+    """
     try:
         _lock(descriptor)
     except (BlockingIOError, PermissionError):
         return False
     return True
+
+
+def replace_file(draft: Path, path: Path) -> None:
+    """Puts one file in the place of another. Windows refuses while anyone reads that, so this tries for a second."""
+    for _ in range(100):
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(0.01)
+    draft.replace(path)
 
 
 def sync_file(descriptor: int) -> None:
@@ -156,5 +175,5 @@ def describe_exit(status: int) -> str:
 
 
 def cores() -> int:
-    """Returns how many cores this process may use."""
+    """Returns how many cores this process can keep busy."""
     return len(allowed_cores())
