@@ -1,5 +1,6 @@
 """All that Linux, other POSIX systems and Windows do differently, side by side."""
 
+import math
 import os
 import shlex
 import signal
@@ -11,6 +12,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+from arno_protocol.support.quota import quota
 
 if sys.platform == "win32":
     import msvcrt
@@ -176,4 +179,4 @@ def describe_exit(status: int) -> str:
 
 def cores() -> int:
     """Returns how many cores this process can keep busy."""
-    return len(allowed_cores())
+    return math.ceil(min(len(allowed_cores()), quota()))
