@@ -33,6 +33,8 @@ COLUMNS = {
         ("lambda + lambda + (lambda == true)", [3, 0]),
         ("`cost [EUR]` / µ", [10, 10]),
         ("sqrt(x) if x >= 0 else 0", [math.sqrt(2), 0]),
+        ("1 if not sqrt(x) < 1 else 0", [1, math.nan]),
+        ("(x > 0 and sqrt(x) > 1) + (x < 0 or sqrt(x) > 1)", [2, 1]),
         ("log(x)", [math.log(2), math.nan]),
         ("cos(pi * x) + degrees(atan2(1, 1))", [46, 44]),
         ("round(x + 0.5) + round(0.126, 2)", [3.13, -2.87]),

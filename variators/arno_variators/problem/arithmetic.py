@@ -76,15 +76,37 @@ def chained(comparisons: Sequence[Operation]) -> Operation:
 
     def holds(*columns: Column) -> Column:
         links = zip(comparisons, _matching(*columns), columns[1:], strict=False)
-        return reduce(np.logical_and, [compare(left, right) for compare, left, right in links])
+        return reduce(both, [_unless_undefined(compare(left, right), left, right) for compare, left, right in links])
 
     return holds
+
+
+def both(first: Column, second: Column) -> Column:
+    """False if one of them is, even if the other is undefined."""
+    return np.where((first == 0) | (second == 0), 0.0, _unless_undefined(np.ones(1), first, second))
+
+
+def negation(condition: Column) -> Column:
+    """Undefined stays undefined."""
+    return _unless_undefined(condition == 0, condition)
+
+
+def one_of(first: Column, second: Column) -> Column:
+    """True if one of them is, even if the other is undefined."""
+    return negation(both(negation(first), negation(second)))
+
+
+def _unless_undefined(truth: Column, *columns: Column) -> Column:
+    """A missing output must not pass for a false condition."""
+    is_undefined = reduce(np.logical_or, [column != column for column in columns])
+    return np.where(is_undefined, np.nan, truth)
 
 
 def either(condition: Column, first: Column, second: Column) -> Column:
     """Takes `first` where the condition holds, and `second` elsewhere."""
     _matching(condition, first, second)
-    return np.where(numbers(condition) != 0, first, second)
+    chosen = np.where(numbers(condition) != 0, first, second)
+    return chosen if chosen.dtype.kind in "OU" else _unless_undefined(chosen, condition)
 
 
 def listed(*elements: Column) -> Column:
