@@ -15,23 +15,23 @@ from arno.runs.origins import Initial
 from arno.runs.resume import resumed_settings
 from arno.runs.start import prepare, start
 from arno.settings.settings import Job, Settings
+from arno_protocol.arrays import Points
 from arno_protocol.errors import InputError, quote
+from arno_variators.evaluation.judge import Judge
 from arno_variators.evaluation.simulators.answers import read_answer
 from arno_variators.evaluation.simulators.simulator import EvaluationError
-from arno_variators.evaluation.task import judge
 from arno_variators.journal import records
 from arno_variators.journal.records import Evaluated, Failure
 from arno_variators.problem.problem import Problem
-from arno_variators.problem.variables import Value
 
 
-class Candidate(Mapping[str, Value]):
+class Candidate(Mapping[str, Any]):
     """A point to evaluate: its variables by name, as in `simulate(**candidate)`, and its `id`."""
 
-    def __init__(self, identity: int, variables: Mapping[str, Value]) -> None:
+    def __init__(self, identity: int, variables: Mapping[str, Any]) -> None:
         self.id, self._variables = identity, variables
 
-    def __getitem__(self, name: str) -> Value:
+    def __getitem__(self, name: str) -> Any:
         return self._variables[name]
 
     def __iter__(self) -> Iterator[str]:
@@ -39,6 +39,11 @@ class Candidate(Mapping[str, Value]):
 
     def __len__(self) -> int:
         return len(self._variables)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Mapping):
+            return NotImplemented
+        return self.keys() == other.keys() and all(np.array_equal(self[name], other[name]) for name in self)
 
     def __repr__(self) -> str:
         return f"Candidate({self.id}, {self._variables})"
@@ -82,6 +87,7 @@ class Optimizer:
         stack = ExitStack()
         self._search, waiting, pending, self._recorder = stack.enter_context(start(job, given, print, initial=points))
         self._stack: ExitStack | None = stack
+        self._judge = Judge(given)
         self._pending = dict.fromkeys(pending)
         self._waiting = [identity for identity in waiting if identity not in self._pending]
 
@@ -111,19 +117,19 @@ class Optimizer:
 
     def tell(self, candidate: Candidate | int, values: Any) -> None:
         """Takes a candidate's values: a dict by name, or the objectives and then the constraints."""
-        goals = self._search.goals
+        ids, x = self._pending_point(candidate)
         try:
-            row = np.array([judge(read_answer(values, goals.names), goals)])
+            row, extras = self._judge(x[0], read_answer(values, self._judge.outputs))
         except EvaluationError as error:
             reason, detail = error.failure
             raise InputError(
                 f"tell: you {reason}{detail and f' ({detail})'}; fail() reports a failed evaluation"
             ) from None
-        self._take(candidate, row, None)
+        self._take(Evaluated(ids, x, row, extras=extras))
 
     def fail(self, candidate: Candidate | int, reason: str = "failed") -> None:
         """Notes that a candidate could not be evaluated."""
-        self._take(candidate, None, Failure(str(reason)))
+        self._take(Evaluated(*self._pending_point(candidate), None, Failure(str(reason))))
 
     def result(self) -> Result:
         """Returns the front so far, and brings the folder's files up to date."""
@@ -135,19 +141,22 @@ class Optimizer:
             with self._stack:
                 self._stack, self._last = None, self._recorder.save("finished", is_asking=True)
 
-    def _take(self, candidate: Candidate | int, values: np.ndarray | None, failure: Failure | None) -> None:
+    def _pending_point(self, candidate: Candidate | int) -> tuple[list[int], Points]:
         self._check_open()
         identity = candidate.id if isinstance(candidate, Candidate) else candidate
         if not isinstance(identity, int | np.integer) or identity not in self._pending:
             raise InputError(f"candidate {quote(identity)} is not pending: it was never asked for, or is told already")
         ids = [int(identity)]
-        self._recorder.journal.add(Evaluated(ids, self._search.x(ids), values, failure), sync=True)
-        del self._pending[ids[0]]
-        self._search.tell(ids, values)
+        return ids, self._search.x(ids)
+
+    def _take(self, evaluated: Evaluated) -> None:
+        self._recorder.journal.add(evaluated, sync=True)
+        del self._pending[evaluated.ids[0]]
+        self._search.tell(evaluated.ids, evaluated.values)
 
     def _candidates(self, ids: list[int]) -> list[Candidate]:
         return [
-            Candidate(identity, self._search.space.values(x))
+            Candidate(identity, self._search.space.arguments(x))
             for identity, x in zip(ids, self._search.x(ids), strict=True)
         ]
 

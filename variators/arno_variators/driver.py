@@ -54,7 +54,7 @@ class Driver:
         if self._started >= self._budget:
             return "the budget is spent"
         if self._search.exhausted and not waiting:
-            return "every point of the search space has been evaluated"
+            return self._search.exhausted
         return None
 
     def _is_round_due(self) -> bool:

@@ -1,9 +1,11 @@
 """A run's evaluations as the rows of a table."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from arno.results.designs import as_cells
 from arno.results.stored import StoredRun
@@ -12,23 +14,25 @@ from arno_variators.problem.goals import Goals
 from arno_variators.problem.space import Space
 
 
-def cells_of(evaluated: Evaluated, space: Space, goals: Goals) -> Iterator[list[Any]]:
-    """Yields the variables and the values of each candidate. A failed one's values are None."""
+def cells_of(evaluated: Evaluated, space: Space, goals: Goals, extras: Iterable[str] = ()) -> Iterator[list[Any]]:
+    """Yields the variables, the values and some extras of each candidate. What it does not have is None."""
+    columns = [(evaluated.extras or {}).get(name) for name in extras]
     for row, x in enumerate(evaluated.x):
         values = [None] * len(goals.names) if evaluated.values is None else as_cells(evaluated.values[row])
-        yield [*space.values(x).values(), *values]
+        others = as_cells(np.array([np.nan if column is None else column[row] for column in columns]))
+        yield [*space.values(x).values(), *values, *others]
 
 
 def journal_table(folder: Path) -> tuple[list[str], Iterator[list[Any]]]:
     """Returns the columns and the rows of a run's evaluations, in the order in which they came back."""
     run = _opened(folder)
-    space, goals = run.space, run.goals
-    names = [*space.variables, *goals.names]
+    space, goals, extras = run.space, run.goals, run.history.extra_names
+    names = [*space.variables, *goals.names, *extras]
 
     def rows() -> Iterator[list[Any]]:
         for evaluated in run.history.evaluations():
             seconds = None if evaluated.given else round(evaluated.seconds / len(evaluated.ids), 6)
-            for identity, cells in zip(evaluated.ids, cells_of(evaluated, space, goals), strict=True):
+            for identity, cells in zip(evaluated.ids, cells_of(evaluated, space, goals, extras), strict=True):
                 yield [identity, *cells, seconds, *(evaluated.failure or (None, None))]
 
     own = [f"{name} (arno)" if name in names else name for name in ("seconds", "failure", "detail")]

@@ -13,10 +13,12 @@ import numpy as np
 
 from arno_protocol.arrays import Points
 from arno_protocol.errors import ArnoError
+from arno_variators.evaluation.judge import Judged
 from arno_variators.evaluation.task import Attempt, Task
 from arno_variators.journal.journal import Journal
-from arno_variators.journal.records import Evaluated, Failure
-from arno_variators.problem.space import Space
+from arno_variators.journal.records import Evaluated, Extras, Failure
+
+Vectorized = Callable[[Points], tuple[Points, Extras | None]]
 
 
 class Evaluator(ABC):
@@ -42,17 +44,15 @@ class Evaluator(ABC):
 
 
 def _evaluated(identity: int, x: Points, attempt: Attempt) -> Evaluated:
-    values = None if attempt.values is None else np.array([attempt.values])
-    return Evaluated([identity], x, values, attempt.failure, attempt.seconds)
+    values, extras = attempt.judged or (None, None)
+    return Evaluated([identity], x, values, attempt.failure, attempt.seconds, extras=extras)
 
 
 class LocalEvaluator(Evaluator):
     """Evaluates in this process: whole batches with `vectorized`, and single points with `task`."""
 
-    def __init__(
-        self, journal: Journal, space: Space, task: Task, vectorized: Callable[[Points], Points] | None = None
-    ) -> None:
-        self._journal, self._space, self._task, self._vectorized = journal, space, task, vectorized
+    def __init__(self, journal: Journal, task: Task, vectorized: Vectorized | None = None) -> None:
+        self._journal, self._task, self._vectorized = journal, task, vectorized
         self._done: list[Evaluated] = []
         self._watched = time.monotonic()
 
@@ -65,24 +65,25 @@ class LocalEvaluator(Evaluator):
         if self._vectorized and self._evaluate_batch(self._vectorized, ids, x):
             return
         for row in range(len(ids)):
-            self._keep(_evaluated(ids[row], x[row : row + 1], self._task(ids[row], self._space.values(x[row]))))
+            self._keep(_evaluated(ids[row], x[row : row + 1], self._task(ids[row], x[row])))
 
-    def _evaluate_batch(self, vectorized: Callable[[Points], Points], ids: list[int], x: Points) -> bool:
+    def _evaluate_batch(self, vectorized: Vectorized, ids: list[int], x: Points) -> bool:
         """Returns False if the call raised. Evaluated alone, each point then shows whether it is to blame."""
         began = time.perf_counter()
         try:
-            values = vectorized(x)
+            values, extras = vectorized(x)
         except Exception:
             return False
         seconds, finite = time.perf_counter() - began, np.isfinite(values)
+        evaluated = Evaluated(ids, x, values, None, seconds, False, extras)
         if np.count_nonzero(finite) == finite.size:
-            self._keep(Evaluated(ids, x, values, None, seconds))
+            self._keep(evaluated)
             return True
         good = finite.all(axis=1)
         if good.any():
-            self._keep(Evaluated(np.array(ids)[good].tolist(), x[good], values[good], None, seconds))
+            self._keep(evaluated.take(np.flatnonzero(good).tolist()))
         for row in np.flatnonzero(~good).tolist():
-            attempt = self._task.settle(values[row].tolist(), ids[row], self._space.values(x[row]))
+            attempt = self._task.settle(Judged(values[[row]], evaluated.take([row]).extras), ids[row], x[row])
             self._keep(_evaluated(ids[row], x[row : row + 1], attempt))
         return True
 
@@ -101,10 +102,8 @@ class LocalEvaluator(Evaluator):
 class WorkerEvaluator(Evaluator):
     """Evaluates on an executor, with at most `workers()` candidates under way."""
 
-    def __init__(
-        self, journal: Journal, space: Space, task: Task, executor: Executor, workers: Callable[[], int]
-    ) -> None:
-        self._journal, self._space, self._task = journal, space, task
+    def __init__(self, journal: Journal, task: Task, executor: Executor, workers: Callable[[], int]) -> None:
+        self._journal, self._task = journal, task
         self._executor, self._workers = executor, workers
         self._under_way: set[Future[Attempt]] = set()
         self._done: queue.SimpleQueue[Evaluated | Exception] = queue.SimpleQueue()
@@ -117,7 +116,7 @@ class WorkerEvaluator(Evaluator):
     def submit(self, ids: list[int], x: Points) -> None:
         for row, identity in enumerate(ids):
             try:
-                future = self._executor.submit(self._task, identity, self._space.values(x[row]))
+                future = self._executor.submit(self._task, identity, x[row])
             except Exception as error:
                 raise ArnoError(f"the executor takes no more work: {error}") from error
             self.busy += 1

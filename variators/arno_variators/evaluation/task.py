@@ -1,19 +1,15 @@
 """One evaluation, whatever the simulator: the call, the judging of its answer, and retries."""
 
-import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-
-from arno_protocol.arrays import Points
-from arno_variators.evaluation.simulators.simulator import Answer, EvaluationError, Point, Simulator, Stopped
+from arno_protocol.arrays import Points, Values
+from arno_variators.evaluation.judge import Judge, Judged
+from arno_variators.evaluation.simulators.simulator import EvaluationError, Point, Simulator, Stopped
 from arno_variators.journal.records import Failure
-from arno_variators.problem.goals import Goals
 from arno_variators.problem.space import Space
-from arno_variators.problem.variables import Choice, Integer
 
 _SHUTDOWN_SECONDS = 1.0
 """How long a shutdown may take to get from a simulator's process to ours."""
@@ -22,7 +18,7 @@ _SHUTDOWN_SECONDS = 1.0
 class Attempt(NamedTuple):
     """The values of a point, or why there are none."""
 
-    values: list[float] | None
+    judged: Judged | None
     failure: Failure | None
     seconds: float
 
@@ -32,16 +28,19 @@ class Task:
     """What a worker is given to do with each point."""
 
     simulator: Simulator
-    goals: Goals
+    point: Callable[[Values], Point]
+    """Names a decoded point as the simulator takes it."""
+    judge: Judge
     retries: int
 
-    def __call__(self, identity: int, point: Point) -> Attempt:
+    def __call__(self, identity: int, x: Values) -> Attempt:
+        point = self.point(x)
         began, tries, was_stopped = time.perf_counter(), self.retries + 1, False
         while True:
             try:
-                with self.simulator(identity, point, self.goals.names) as answer:
-                    values = judge(answer, self.goals)
-                return Attempt(values, None, time.perf_counter() - began)
+                with self.simulator(identity, point, self.judge.outputs) as answer:
+                    judged = self.judge(x, answer)
+                return Attempt(judged, None, time.perf_counter() - began)
             except EvaluationError as error:
                 failed = Attempt(None, error.failure, time.perf_counter() - began)
                 if isinstance(error, Stopped) and not was_stopped:  # Only if that repeats is the design to blame.
@@ -51,39 +50,16 @@ class Task:
             if self.simulator.await_close(patience) or not tries:
                 return failed
 
-    def batch(self, space: Space, x: Points) -> Points:
-        """Returns a vectorised simulator's values, which have yet to be judged."""
-        answer = self.simulator.batch(columns(space, x), self.goals.names, len(x))
-        return np.column_stack([answer[name] for name in self.goals.names])
+    def batch(self, space: Space, x: Points) -> Judged:
+        """Returns a vectorised simulator's values, which have yet to be checked."""
+        arguments = {name: column.T for name, column in space.columns(x).items()}
+        return self.judge.batch(x, self.simulator.batch(arguments, self.judge.outputs, len(x)))
 
-    def settle(self, row: Sequence[float], identity: int, point: Point) -> Attempt:
+    def settle(self, row: Judged, identity: int, x: Values) -> Attempt:
         """Takes a row of a batch as the first try."""
         try:
-            return Attempt(judge(dict(zip(self.goals.names, row, strict=True)), self.goals), None, 0.0)
+            return Attempt(self.judge.checked(row), None, 0.0)
         except EvaluationError as error:
             if self.retries:
-                return replace(self, retries=self.retries - 1)(identity, point)
+                return replace(self, retries=self.retries - 1)(identity, x)
             return Attempt(None, error.failure, 0.0)
-
-
-def judge(answer: Answer, goals: Goals) -> list[float]:
-    """Returns the goals' values. Some may be NaN only if another breaks a constraint: then they were not needed."""
-    values = [answer[name] for name in goals.names]
-    if all(map(math.isfinite, values)):
-        return values
-    known = [value if math.isfinite(value) else math.nan for value in values]
-    if goals.constraints and goals.violation(np.array([known]))[0] > 0:
-        return known
-    name = next(name for name in goals.names if not math.isfinite(answer[name]))
-    raise EvaluationError(f"answered {'NaN' if math.isnan(answer[name]) else 'infinity'}", f"{name} = {answer[name]}")
-
-
-def columns(space: Space, x: Points) -> dict[str, Any]:
-    """Returns the arguments of a vectorised function."""
-    arguments = {}
-    for (name, kind), column in zip(space.variables.items(), x.T, strict=True):
-        codes = column.astype(np.int64) if isinstance(kind, Integer | Choice) else column.copy()
-        if isinstance(kind, Choice):
-            codes = np.array(kind.values, dtype=object if len(set(map(type, kind.values))) > 1 else None)[codes]
-        arguments[name] = codes
-    return arguments

@@ -11,10 +11,12 @@ from pathlib import Path
 
 import numpy as np
 
+from arno_protocol.arrays import Values
 from arno_protocol.errors import InputError
 from arno_protocol.support import system
 from arno_variators.evaluation.cluster import dask_executor
 from arno_variators.evaluation.evaluators import Evaluator, LocalEvaluator, WorkerEvaluator
+from arno_variators.evaluation.judge import Judge
 from arno_variators.evaluation.simulators.simulator import Answer, EvaluationError, Point, Simulator
 from arno_variators.evaluation.task import Task
 from arno_variators.journal.journal import Journal
@@ -42,10 +44,9 @@ def start_workers(
     note: Callable[[str], None] = lambda _: None,
 ) -> Iterator[Workers]:
     """Yields the workers, having checked that the simulator can start. Afterwards nothing of them is left running."""
-    space, goals = problem.space, problem.goals
-    if problem.benchmark:
-        task = Task(_OnePoint(problem.benchmark), goals, 0)
-        yield Workers(partial(LocalEvaluator, space=space, task=task, vectorized=problem.benchmark.evaluate))
+    if benchmark := problem.benchmark:
+        task = Task(_OnePoint(benchmark), problem.space.values, Judge(problem), 0)
+        yield Workers(partial(LocalEvaluator, task=task, vectorized=lambda x: (benchmark.evaluate(x), None)))
         return
     from concurrent.futures import ThreadPoolExecutor
 
@@ -58,7 +59,9 @@ def start_workers(
         lease = stack.enter_context(_lease()) if is_apart else None
         is_isolated = problem.timeout is not None or (own_pool and size > 1)
         simulator = _simulator(problem, workdirs, lease, isolated=is_isolated)
-        task = Task(simulator, goals, problem.retries if retries is None else retries)
+        task = Task(
+            simulator, _naming(problem, simulator), Judge(problem), problem.retries if retries is None else retries
+        )
         threads: Callable[[], int] = lambda: size  # noqa: E731
         if dask:
             executor, cluster_threads = stack.enter_context(dask_executor(dask, simulator.close))
@@ -71,10 +74,10 @@ def start_workers(
         for remark in simulator.notes(parallel=bool(dask) or size > 1):
             note(f"Note: {remark}.")
         if own_pool and size == 1 and (problem.vectorized or isinstance(simulator, Function)):
-            vectorized = partial(task.batch, space) if problem.vectorized else None
-            yield Workers(partial(LocalEvaluator, space=space, task=task, vectorized=vectorized))
+            vectorized = partial(task.batch, problem.space) if problem.vectorized else None
+            yield Workers(partial(LocalEvaluator, task=task, vectorized=vectorized))
         else:
-            yield Workers(partial(WorkerEvaluator, space=space, task=task, executor=executor, workers=threads), threads)
+            yield Workers(partial(WorkerEvaluator, task=task, executor=executor, workers=threads), threads)
 
 
 @contextmanager
@@ -99,6 +102,16 @@ def _simulator(problem: Problem, workdirs: Path | None, lease: Path | None, *, i
         return replace(program, workdirs=workdirs) if isinstance(program, Command) else program
     function = Function(problem.function, problem.vectorized)
     return Isolated(function=function, timeout=problem.timeout, lease=lease) if isolated else function
+
+
+def _naming(problem: Problem, simulator: Simulator) -> Callable[[Values], Point]:
+    """A function gets each array whole, a server the elements, and a command the cheap formulas as well."""
+    from arno_variators.evaluation.simulators.command import Command
+    from arno_variators.evaluation.simulators.server import Server
+
+    if isinstance(simulator, Command):
+        return problem.formulas.fillings
+    return problem.space.values if isinstance(simulator, Server) else problem.space.arguments
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ class Snapshot:
         if record["type"] in ("asked", "retry"):
             self.pending.update(zip(record["ids"], unpack(record["x"], len(record["ids"])), strict=True))
         elif record["type"] == "evaluation":
-            ids, x, values, failure, _, given = Evaluated.read(record)
+            ids, x, values, failure, _, given, _ = Evaluated.read(record)
             self.evaluations += 0 if given else len(ids)
             if failure and not given:
                 self.failures[failure.reason] += len(ids)
@@ -90,8 +90,12 @@ class History:
         """Where the last start ends; 0 if the journal holds none."""
         self.failures_in_a_row, self.failing_from = 0, self.length
         """The failures at its end, and where they begin."""
+        self.extra_names: dict[str, None] = {}
+        """What any evaluation has beside its goals, in the order of their first mention."""
         for record, begin, end in founds:
             self.now.apply(record)
+            if "extras" in record:
+                self.extra_names |= dict.fromkeys(record["extras"])
             if record["type"] == "start":
                 self.start = deepcopy(self.now) if record["replayable"] else None
                 self.start_offset = end

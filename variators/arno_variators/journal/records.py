@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from arno_protocol.arrays import Indices, Points
+from arno_protocol.arrays import Indices, Points, Values
 
 FORMAT = 2
 
 Record = dict[str, Any]
+Extras = dict[str, Values]
+"""Outputs and formulas that are no goal: a column for each name."""
 
 
 class Failure(NamedTuple):
@@ -51,6 +53,7 @@ class Evaluated(NamedTuple):
     seconds: float = 0.0
     given: bool = False
     """The values, or the failure, came with the starting points and cost none of the budget."""
+    extras: Extras | None = None
 
     def record(self) -> Record:
         """Returns the journal's record of it."""
@@ -61,14 +64,23 @@ class Evaluated(NamedTuple):
             return record | self.failure._asdict()
         assert self.values is not None
         record["values"] = pack(self.values)
+        if self.extras:
+            record["extras"] = {name: pack(column) for name, column in self.extras.items()}
         return record
 
+    def take(self, rows: list[int]) -> "Evaluated":
+        """Returns some of the candidates, with their share of the time."""
+        return self._replace(
+            ids=[self.ids[row] for row in rows],
+            x=self.x[rows],
+            values=None if self.values is None else self.values[rows],
+            seconds=self.seconds * len(rows) / len(self.ids),
+            extras=self.extras and {name: column[rows] for name, column in self.extras.items()},
+        )
+
     def singles(self) -> Iterator["Evaluated"]:
-        """Yields each candidate on its own, with its share of the time."""
-        seconds = self.seconds / len(self.ids)
-        for row, identity in enumerate(self.ids):
-            values = None if self.values is None else self.values[row : row + 1]
-            yield self._replace(ids=[identity], x=self.x[row : row + 1], values=values, seconds=seconds)
+        """Yields each candidate on its own."""
+        return (self.take([row]) for row in range(len(self.ids)))
 
     @classmethod
     def read(cls, record: Record) -> "Evaluated":
@@ -76,7 +88,8 @@ class Evaluated(NamedTuple):
         ids, failed = record["ids"], "reason" in record
         values = None if failed else unpack(record["values"], len(ids))
         failure = Failure(record["reason"], record["detail"]) if failed else None
-        return cls(ids, unpack(record["x"], len(ids)), values, failure, record["seconds"], "given" in record)
+        extras = {name: unpack(data, len(ids))[:, 0] for name, data in record.get("extras", {}).items()}
+        return cls(ids, unpack(record["x"], len(ids)), values, failure, record["seconds"], "given" in record, extras)
 
 
 def evaluations(records: Iterable[Record]) -> Iterator[Evaluated]:

@@ -2,18 +2,19 @@
 
 import inspect
 import math
+import pickle
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
 
-from arno_protocol.arrays import Points
+from arno_protocol.arrays import Points, Values
 from arno_protocol.errors import InputError, about, quote, unknown
 from arno_variators.problem.arithmetic import Column
 from arno_variators.problem.arrays import flattened
 from arno_variators.problem.formula import Columns, Formula
 from arno_variators.problem.space import Space
-from arno_variators.problem.variables import Choice, is_number
+from arno_variators.problem.variables import Choice, Value, is_number
 
 Definition = str | float | Callable[..., Any]
 
@@ -71,6 +72,10 @@ class Formulas:
         """Returns the names of the elements, if this names a formula that gives an array; else the name alone."""
         return list(flattened({name: self._trial[name]})) if name in self._trial else [name]
 
+    def fillings(self, x: Values) -> dict[str, Value]:
+        """Returns the value of each of the `placeholders` at one point."""
+        return self._space.values(x) | {name: column.item() for name, column in self.before(x[None]).items()}
+
     def before(self, x: Points) -> dict[str, Column]:
         """Returns the cheap formulas at some points, with each array taken apart."""
         return flattened(self._work_out(self._cheap, x, {}))
@@ -115,6 +120,12 @@ class _Function:
             elif parameter.default is parameter.empty:
                 raise InputError(f"it takes an {unknown('variable', name, known)}")
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Lets a lambda reach any executor's processes."""
+        import cloudpickle
+
+        return _restore, (cloudpickle.dumps(self._function), self.names)
+
     @staticmethod
     def words(trial: Column) -> str:
         return f"a function with the values {', '.join(f'{value:.6g}' for value in trial)} at three fixed points"
@@ -138,6 +149,10 @@ class _Function:
         if np.ndim(value) or np.asarray(value).dtype.kind not in "biuf":
             raise InputError(f"it must return one number, not {quote(value)}")
         return math.nan if value is np.ma.masked else float(value)
+
+
+def _restore(function: bytes, names: list[str]) -> _Function:
+    return _Function(pickle.loads(function), names)
 
 
 def _by_candidate(column: Column) -> Any:

@@ -1,0 +1,60 @@
+"""Where a simulator's named numbers meet the problem's formulas and goals."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from arno_protocol.arrays import Points, Values
+from arno_variators.evaluation.simulators.simulator import Answer, EvaluationError
+from arno_variators.journal.records import Extras
+from arno_variators.problem.problem import Problem
+
+
+class Judged(NamedTuple):
+    """A row of the goals' values for each point, and a column for each other number."""
+
+    values: Points
+    extras: Extras | None = None
+
+
+class Judge:
+    """It is sent to workers, so it leaves the rest of the problem behind."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.outputs = problem.outputs
+        """What an answer must have."""
+        self._goals, self._formulas = problem.goals, problem.formulas
+        self._has_a_column = {"id", *problem.space.declared, *problem.space.variables, *problem.goals.names}
+
+    def __call__(self, x: Values, answer: Answer) -> Judged:
+        """Judges the answer for one point, or raises EvaluationError."""
+        columns = dict(zip(answer, np.array([*answer.values()], dtype=np.float64)[:, None], strict=True))
+        return self.checked(self.batch(x[None], columns))
+
+    def batch(self, x: Points, answer: Mapping[str, Values]) -> Judged:
+        """Works out the formulas. A row that is not all finite has yet to be `checked`."""
+        columns = {**answer, **self._formulas.after(x, answer)}
+        values = np.array([columns[name] for name in self._goals.names]).T
+        return Judged(values, {name: column for name, column in columns.items() if name not in self._has_a_column})
+
+    def checked(self, judged: Judged) -> Judged:
+        """Takes one point. Some of its values may be NaN only if another breaks a constraint: they were not needed."""
+        if all(map(math.isfinite, judged.values[0].tolist())):
+            return judged
+        known = np.where(np.isfinite(judged.values), judged.values, math.nan)
+        if self._goals.constraints and self._goals.violation(known)[0] > 0:
+            return judged._replace(values=known)
+        raise self._failure(judged)
+
+    def _failure(self, judged: Judged) -> EvaluationError:
+        """Blames an output if one is not finite, and else a formula."""
+        numbers = {name: float(column[0]) for name, column in (judged.extras or {}).items()}
+        numbers |= zip(self._goals.names, judged.values[0].tolist(), strict=True)
+        name = next(name for name in (*self.outputs, *self._goals.names) if not math.isfinite(numbers[name]))
+        kind = "NaN" if math.isnan(numbers[name]) else "infinity"
+        if name in self.outputs:
+            return EvaluationError(f"answered {kind}", f"{name} = {numbers[name]}")
+        answer = ", ".join(f"{output} = {numbers[output]:.6g}" for output in self._formulas.outputs)
+        return EvaluationError(f"gave {kind} in the formula {name!r}", answer)
