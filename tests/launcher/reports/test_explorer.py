@@ -1,5 +1,6 @@
 """The page of a run, in Chromium. What it should show comes from `arno export`."""
 
+import math
 from pathlib import Path
 
 import pytest
@@ -95,10 +96,14 @@ def test_a_reader_changes_an_axis_brushes_picks_and_saves(visit):
     assert design["a"] in [line[1] for line in journal_table(Path("again"))[1]]
 
     page.click("#clear")
-    corner = page.locator("#scatter .nsewdrag").bounding_box()
-    drag(page, (corner["x"] + 2, corner["y"] + corner["height"] - 2), (place[0] + 0.5, corner["y"] + 2))
+    page.uncheck("#near-front")
+    lefts = sorted(page.locator("#scatter .point").evaluate_all("all => all.map(p => p.getBoundingClientRect().x)"))
+    cheapest = max(range(20, 80), key=lambda count: lefts[count] - lefts[count - 1])
+    area = page.locator("#scatter .nsewdrag").bounding_box()
+    in_the_gap = (lefts[cheapest - 1] + lefts[cheapest]) / 2 + 3
+    drag(page, (area["x"] + 2, area["y"] + area["height"] - 2), (in_the_gap, area["y"] + 2))
     page.wait_for_selector(".range:has-text('encircled')")
-    assert ids(saved(page)) == ids(row for row in evaluations if not row["failure"] and row[COST] <= design[COST])
+    assert ids(saved(page)) == ids(sorted(evaluations, key=lambda row: row[COST] or math.inf)[:cheapest])
 
     page.click("#failures button")
     assert ids(saved(page)) == ids(row for row in evaluations if row["failure"])

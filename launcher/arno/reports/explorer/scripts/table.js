@@ -57,7 +57,7 @@ const headers = columns.map((column) => {
     sorting = { column, sign: column === sorting.column ? -sorting.sign : 1 };
     sort();
   };
-  return element("th", { className: alignment(column) }, element("button", { onclick }, column.name));
+  return element("th", { className: alignment(column), onclick }, element("button", {}, column.name));
 });
 table.tHead.append(element("tr", {}, ...headers));
 byId("previous").onclick = () => turnTo(first - PAGE);
