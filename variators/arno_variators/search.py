@@ -14,9 +14,10 @@ from arno_variators.operators.variator import Brood, Round, Variator
 from arno_variators.pool import Pool
 from arno_variators.problem.problem import Problem
 from arno_variators.problem.screen import Screen
+from arno_variators.scores import Scores
 
-_BOUNDARY_PENALTY = 1e-6
-"""Times the squared distance from the cube, added to every objective, as in the Shark library."""
+_LARGEST_ROUND = 1000
+"""Beyond the population or the offspring, a selector gets so many candidates at once. Most compare all pairs."""
 
 
 class Search:
@@ -35,7 +36,7 @@ class Search:
         earlier: Iterable[Evaluated] = (),
     ) -> None:
         """`earlier` holds what was evaluated before `start`."""
-        self.link = link
+        self.link, self._population = link, population
         self.space, self.goals = space, goals = problem.space, problem.goals
         hello = Hello(
             len(goals.objectives),
@@ -55,7 +56,7 @@ class Search:
         self.pool = Pool(len(space), len(goals.names))
         self._breeder = variator.start_on(problem)
         self._first_count = self._breeder.first_count(population, self.offspring)
-        self._penalizes = variator.gaussian and space.bounded
+        self._scores = Scores(problem, self.pool, gaussian=variator.gaussian)
         self._rng = np.random.default_rng([seed, start.next_id, 1])
         self._novelty = None if problem.noisy else Novelty(space)
         self._screen = problem.screen
@@ -138,31 +139,26 @@ class Search:
 
     def select(self) -> list[int]:
         """Has the selector judge what was told since the last round, and returns the ids that it dropped."""
-        pool, goals = self.pool, self.goals
         ids = sorted(self._told)  # The order in which workers finish must not matter.
-        rows = pool.rows(ids)
-        values = pool.values.take(rows, axis=0)
-        objectives = goals.minimized(values)
-        if self._penalizes:
-            unit = pool.unit.take(rows, axis=0)
-            outside = unit - np.minimum(np.maximum(unit, 0.0), 1.0)
-            objectives += _BOUNDARY_PENALTY * np.vecdot(outside, outside)[:, None]
-        parents = self._breeder.parents(self.offspring)
-        request = {
-            "type": "select",
-            "round": self._round,
-            "ids": ids,
-            "objectives": objectives,
-            "parents": parents,
-        }
-        if goals.constraints:
-            request["violations"] = goals.violation(values).tolist()
-        reply = self.link.ask(request)
+        dropped: list[int] = []
+        while len(ids) > _LARGEST_ROUND and len(ids) > (size := self._largest_round()):  # As with many starting points.
+            dropped += self._exchange(ids[:size], ids[size:])
+            ids = ids[size:]
+        return dropped + self._exchange(ids, [])
+
+    def _largest_round(self) -> int:
+        return max(self.offspring, _LARGEST_ROUND) + max(self._population - len(self.pool.members), 0)
+
+    def _exchange(self, ids: list[int], later: list[int]) -> list[int]:
+        pool, parents = self.pool, self._breeder.parents(self.offspring)
+        request = {"type": "select", "round": self._round, "ids": ids, "parents": parents}
+        reply = self.link.ask(request | self._scores.of(pool.rows(ids)))
         dropped: list[int] = reply["dropped"]
         pool.members.update(ids)
         pool.members.difference_update(dropped)
-        failed, self._told, self._failed = sorted(self._failed), [], []
-        self._breeder.learn(Round(ids, failed, dropped, reply.get("ranking"), reply.get("weights"), goals, pool))
+        failed, self._told, self._failed = sorted(self._failed), later, []
+        ranking, weights = reply.get("ranking"), reply.get("weights")
+        self._breeder.learn(Round(ids, failed, dropped, ranking, weights, self._scores.goals, pool))
         pool.forget(dropped)
         self._round, self._parents = self._round + 1, reply["parents"]
         return dropped

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
+from itertools import count, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -30,15 +31,9 @@ class Origin(NamedTuple):
 
 
 @contextmanager
-def fresh(
-    problem: Problem, settings: Settings, initial: Initial | None, snapshot: Snapshot, searching: Searching
-) -> Iterator[Origin]:
+def fresh(starts: Starts | None, settings: Settings, snapshot: Snapshot, searching: Searching) -> Iterator[Origin]:
     """Yields a search from the starting points, if there are any. They are added to the snapshot."""
-    first: list[Record] = []
-    if initial is not None:
-        first = _starting_records(starts_from_maps(initial, problem))
-    elif settings.initial:
-        first = _starting_records(read_starts(Path(settings.initial), problem))
+    first = list(_starting_records(starts)) if starts else []
     first = [record for record in first if record["ids"][0] >= snapshot.next_id]  # A cut journal may have some.
     for record in first:
         snapshot.apply(record)
@@ -46,11 +41,26 @@ def fresh(
         yield Origin(search, search.breed(), [*first, records.start(replayable=settings.is_replayable)])
 
 
-def _starting_records(starts: Starts) -> list[Record]:
-    known, total = len(starts.known), len(starts.known) + len(starts.unknown)
-    first = []
-    if known:
-        first.append(Evaluated(list(range(known)), starts.known, starts.values, given=True).record())
-    if total > known:
-        first.append(records.asked(list(range(known, total)), starts.unknown))
-    return first
+def starting_points(
+    problem: Problem, settings: Settings, initial: Initial | None, note: Callable[[str], None]
+) -> Starts | None:
+    """Returns those that are given, or else those of the file that the settings name."""
+    if initial is not None:
+        starts = starts_from_maps(initial, problem)
+    elif settings.initial:
+        starts = read_starts(Path(settings.initial), problem)
+    else:
+        return None
+    for text in starts.notes:
+        note(text)
+    return starts
+
+
+def _starting_records(starts: Starts) -> Iterator[Record]:
+    ids = count()
+    if len(starts.known):
+        yield Evaluated(list(islice(ids, len(starts.known))), starts.known, starts.values, given=True).record()
+    for x, failure in starts.failed:
+        yield Evaluated([next(ids)], x[None], None, failure, given=True).record()
+    if len(starts.unknown):
+        yield records.asked(list(islice(ids, len(starts.unknown))), starts.unknown)

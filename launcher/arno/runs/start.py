@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from arno.results.folder import check_unused
-from arno.runs.origins import Initial, fresh
+from arno.runs.origins import Initial, fresh, starting_points
 from arno.runs.pairing import selector_link
 from arno.runs.recorder import Recorder, Subject, recording
 from arno.runs.resume import reopened, resumed
@@ -79,7 +79,8 @@ def start(
         if past and (past.history.start_offset or past.history.now.evaluations):
             origin = resumed(past.history, settings, searching, on_round, note)
         else:  # A journal that was cut before its first start holds some of the starting points at most.
-            origin = fresh(problem, settings, initial, deepcopy(past.history.now) if past else Snapshot(), searching)
+            starts = starting_points(problem, settings, initial, note)
+            origin = fresh(starts, settings, deepcopy(past.history.now) if past else Snapshot(), searching)
         search, waiting, opening = stack.enter_context(origin)
         job = replace(job, settings=replace(settings, offspring=search.offspring))
         subject = Subject(describe(problem), problem.benchmark, noisy=problem.noisy and not problem.benchmark)

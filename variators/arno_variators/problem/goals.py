@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Container, Mapping
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +55,16 @@ class Goals:
             if math.isfinite(end)
         ]
         """The columns of `margins`. A range or an equality has two."""
+        self._typical = np.ones((len(constraints), 2))
+        """What a margin is divided by, before those of several constraints are added."""
+
+    def calibrated(self, values: Points) -> "Goals":
+        """Returns goals whose violations are free of units: a limit of 0 gets a size from these values."""
+        goals = copy(self)
+        if len(self.rules) > 1:
+            sizes = np.abs(np.nan_to_num(values.take(self.constrained, axis=1)) / len(values)).sum(axis=0)[:, None]
+            goals._typical = np.where((self._ends == 0) & (sizes > 0), sizes, 1.0)
+        return goals
 
     def minimized(self, values: Points) -> Points:
         """Returns the objectives, with the maximised ones negated."""
@@ -69,7 +80,7 @@ class Goals:
     def violation(self, values: Points) -> Values:
         """Returns the sum of each row's negative margins, as a positive number. A NaN breaks no limit."""
         with np.errstate(over="ignore"):
-            total = np.abs(np.fmin.reduce(self._margins(values), axis=2, initial=0.0)).sum(axis=1)
+            total = np.abs(np.fmin.reduce(self._margins(values) / self._typical, axis=2, initial=0.0)).sum(axis=1)
         return np.asarray(np.minimum(total, np.finfo(float).max))
 
     def _margins(self, values: Points) -> Points:

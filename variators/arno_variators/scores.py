@@ -1,0 +1,56 @@
+"""What the selector is told of a candidate: minimised objectives, and one violation."""
+
+import numpy as np
+
+from arno_protocol.arrays import Indices, Points, Values
+from arno_protocol.wire import Message
+from arno_variators.pool import Pool
+from arno_variators.problem.problem import Problem
+
+_BOUNDARY_PENALTY = 1e-6
+"""Times the squared distance from the cube, added to every objective, as in the Shark library."""
+_UNKNOWN = 1e100
+"""Stands for the objectives of an infeasible candidate whose simulation was skipped. The protocol has no NaN."""
+_ROUNDS_PER_SPREAD = 20
+
+
+class Scores:
+    """On a user's problem, nothing that is added or summed here depends on units."""
+
+    def __init__(self, problem: Problem, pool: Pool, *, gaussian: bool) -> None:
+        self.goals, self._pool = problem.goals, pool
+        self._has_units = self._needs_calibration = not problem.benchmark
+        self._penalizes = gaussian and problem.space.bounded
+        self._spread: Values = np.ones(len(self.goals.objectives))
+        self._rounds = 0
+
+    def of(self, rows: Indices) -> Message:
+        """Returns the fields of a `select` for these rows of the pool."""
+        values = self._pool.values.take(rows, axis=0)
+        objectives = self.goals.minimized(values)
+        if self._penalizes and len(rows):
+            objectives += self._penalty(rows)
+        if not self.goals.constraints:
+            return {"objectives": objectives}
+        if self._needs_calibration and len(rows):
+            self.goals, self._needs_calibration = self.goals.calibrated(values), False
+        objectives[np.isnan(objectives)] = _UNKNOWN
+        return {"objectives": objectives, "violations": self.goals.violation(values).tolist()}
+
+    def _penalty(self, rows: Indices) -> Points:
+        if self._has_units and self._rounds % _ROUNDS_PER_SPREAD == 0:
+            known = np.concatenate((rows, self._pool.rows(list(self._pool.members))))
+            self._spread = _spread(self.goals.minimized(self._pool.values[known]))
+        self._rounds += 1
+        unit = self._pool.unit.take(rows, axis=0)
+        outside = unit - np.minimum(np.maximum(unit, 0.0), 1.0)
+        return np.asarray(_BOUNDARY_PENALTY * np.vecdot(outside, outside)[:, None] * self._spread)
+
+
+def _spread(objectives: Points) -> Values:
+    """Returns how far the middle half of each objective's different values reach, which no outlier moves."""
+    spreads = []
+    for column in objectives.T:
+        values = np.unique(column[np.isfinite(column)].clip(-_UNKNOWN, _UNKNOWN))
+        spreads.append(values[-1 - len(values) // 4] - values[len(values) // 4] if len(values) else 0.0)
+    return np.array(spreads)
