@@ -1,0 +1,26 @@
+import os
+import stat
+from pathlib import Path
+
+import arno
+
+
+def test_new_files_new_folders_and_told_values_reach_the_disk(monkeypatch):
+    synced = {}
+
+    def sync(descriptor):
+        status = os.fstat(descriptor)
+        is_folder = stat.S_ISDIR(status.st_mode)
+        synced[status.st_ino] = {entry.name for entry in os.scandir(descriptor)} if is_folder else status.st_size
+
+    def is_on_the_disk(path):
+        names = [path, *path.parents[:-1]]
+        is_named = all(name.name in synced.get(name.parent.stat().st_ino, ()) for name in names)
+        return is_named and synced.get(path.stat().st_ino) == path.stat().st_size
+
+    monkeypatch.setattr(os, "fsync", sync)
+    with arno.Optimizer("zdt1", out="deep/run") as optimizer:
+        optimizer.tell(optimizer.ask()[0], [1, 2])
+        assert is_on_the_disk(Path("deep/run/journal.msgpack"))
+    assert is_on_the_disk(Path("deep/run/front.csv"))
+    assert is_on_the_disk(Path("deep/run/run.json"))
