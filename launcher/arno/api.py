@@ -1,6 +1,8 @@
 """One call for a whole run."""
 
+import operator
 import os
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from pathlib import Path
 
@@ -75,11 +77,26 @@ def resume(
     workers: int | None = None,
     executor: Executor | None = None,
     quiet: bool = False,
+    accept_changes: bool = False,
+    retry_failed: bool = False,
+    discard: int | Iterable[int] = (),
 ) -> Result:
-    """Goes on with the run in a folder, perhaps to a larger total budget. A run of a Problem needs it again."""
+    """Goes on with the run in a folder, perhaps to a larger total budget. A run of a Problem needs it again.
+
+    The arguments are the flags of `arno resume`.
+    """
     changes = {"evaluations": evaluations, "time_limit": time_limit, "stall": stall, "workers": workers}
     settings = resumed_settings(Path(folder), changes, has_problem=problem is not None)
-    return run(Job(settings, out=os.fspath(folder), resume=True, quiet=quiet), problem, executor=_checked(executor))
+    job = Job(
+        settings,
+        out=os.fspath(folder),
+        resume=True,
+        accept_changes=accept_changes,
+        quiet=quiet,
+        retry_failed=retry_failed,
+        discard=_ids(discard),
+    )
+    return run(job, problem, executor=_checked(executor))
 
 
 def split_problem(problem: Problem | Location) -> tuple[Problem | None, str | None]:
@@ -94,6 +111,13 @@ def split_problem(problem: Problem | Location) -> tuple[Problem | None, str | No
 def split_initial(initial: Initial | Location | None) -> tuple[Initial | None, str | None]:
     """Returns starting points that are given, or the name of their file."""
     return (None, str(Path(initial).resolve())) if isinstance(initial, str | os.PathLike) else (initial, None)
+
+
+def _ids(given: int | Iterable[int]) -> list[int]:
+    try:
+        return [operator.index(identity) for identity in (given if isinstance(given, Iterable) else [given])]
+    except TypeError:
+        raise InputError(f"discard must be an id or a list of ids, not {quote(given)}") from None
 
 
 def _checked(executor: Executor | None) -> Executor | None:

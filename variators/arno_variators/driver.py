@@ -13,6 +13,11 @@ _FIRST_FAILURES = 20
 _LATER_FAILURES = 200
 
 
+def is_outage(failures_in_a_row: int, evaluations: int, failures: int) -> bool:
+    """Tells whether the latest failures are the simulator's rather than the designs': it never worked, or no more."""
+    return failures_in_a_row >= (_LATER_FAILURES if evaluations > failures else 1)
+
+
 class Driver:
     """Runs a search until its budget is spent or something else stops it.
 
@@ -81,10 +86,9 @@ class Driver:
 
     def _check_simulator(self, last: Failure) -> None:
         """Stops a run whose simulator has broken down or never worked, before it has burnt the budget."""
-        search, in_a_row = self._search, self._failures_in_a_row
-        has_worked = self._journal.evaluations > self._journal.failures.total()
+        search, journal, in_a_row = self._search, self._journal, self._failures_in_a_row
         is_over = search.evaluations >= self._budget or (search.exhausted and not len(search.pool))
-        if has_worked and in_a_row >= _LATER_FAILURES:
-            raise ArnoError(f"the last {in_a_row} evaluations failed; the last one {last}")
-        if not has_worked and (is_over or in_a_row >= _FIRST_FAILURES):
-            raise ArnoError(f"all of the first {search.evaluations} evaluations failed; the last one {last}")
+        is_telling = in_a_row >= _FIRST_FAILURES or is_over
+        if is_telling and is_outage(in_a_row, journal.evaluations, journal.failures.total()):
+            which = f"all of the first {search.evaluations}" if in_a_row < _LATER_FAILURES else f"the last {in_a_row}"
+            raise ArnoError(f"{which} evaluations failed; the last one {last}")

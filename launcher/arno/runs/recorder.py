@@ -132,6 +132,7 @@ class Recorder:
             "seed": self.settings.seed,
             "seconds": round(self._seconds(), 3),
             "process": os.getpid(),
+            "folder": str(folder.resolve()),
             "settings": asdict(self.settings),
             "versions": versions(),
             "noisy": self.subject.noisy,

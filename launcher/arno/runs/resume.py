@@ -1,6 +1,5 @@
-"""Going on with a run that has stopped: its settings, whether it is still the same run, and its search."""
+"""Going on with a run that has stopped: its settings, its folder, and its search."""
 
-import json
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -9,8 +8,9 @@ from typing import Any, NamedTuple
 
 from arno.results.folder import JOURNAL, locked
 from arno.results.record import read_record, read_settings
+from arno.runs.amending import amended
+from arno.runs.identity import check_unchanged, relocated
 from arno.runs.origins import Origin, Searching
-from arno.settings.problems import describe
 from arno.settings.settings import Job, Settings
 from arno_protocol.errors import InputError
 from arno_variators.journal import records
@@ -30,7 +30,8 @@ class Past(NamedTuple):
 
 def resumed_settings(folder: Path, changes: dict[str, Any], *, has_problem: bool = False) -> Settings:
     """Returns the settings of the run in a folder, with those changes that are not None."""
-    settings = read_settings(read_record(folder))
+    record = read_record(folder)
+    settings = relocated(read_settings(record), folder, record.get("folder"))
     if settings.has_foreign_variator:
         raise InputError(f"{folder} cannot be resumed: only its variator, another program, knew the candidates")
     if settings.problem is None and not has_problem:
@@ -46,7 +47,7 @@ def reopened(job: Job, problem: Problem, note: Callable[[str], None]) -> Iterato
     folder = Path(str(job.out))
     with locked(folder):
         record, history = read_record(folder), History(folder / JOURNAL)
-        _check_unchanged(record, problem, accept_changes=job.accept_changes)
+        check_unchanged(record, problem, accept_changes=job.accept_changes)
         budget, spent = job.settings.evaluations or 0, history.now.evaluations
         if budget < spent and budget != read_settings(record).evaluations:
             raise InputError(f"--evaluations is the total budget, and {spent:,} are spent already")
@@ -55,7 +56,7 @@ def reopened(job: Job, problem: Problem, note: Callable[[str], None]) -> Iterato
         if history.has_format_1:
             upgrade(history.path)
             history = History(history.path)
-        yield Past(history, record["seconds"])
+        yield Past(amended(history, job, has_failed=record["status"] == "failed", note=note), record["seconds"])
 
 
 @contextmanager
@@ -79,25 +80,3 @@ def resumed(
                 return
     with searching(history.now, history.evaluations()) as search:
         yield Origin(search, search.breed(), [records.start(replayable=settings.is_replayable)])
-
-
-def _check_unchanged(previous: dict[str, Any], problem: Problem, *, accept_changes: bool) -> None:
-    """Refuses a problem that is not the one in run.json."""
-    then, now = previous["problem"], json.loads(json.dumps(describe(problem)))
-    name = Path(previous["settings"]["problem"] or "the problem").name
-    for part in ("variables", "objectives", "constraints"):
-        if list(then[part].items()) != list(now[part].items()):
-            raise InputError(
-                f"{name} has changed since the run began, in its {part} ({_difference(then[part], now[part])}); "
-                "undo that, or start a new run with --initial and the file that 'arno export' writes"
-            )
-    if then["evaluate"] != now["evaluate"] and not accept_changes:
-        raise InputError(
-            f"{name} has changed since the run began, in how it evaluates "
-            f"({_difference(then['evaluate'], now['evaluate'])}); "
-            "if the results so far still hold, go on with --accept-changes"
-        )
-
-
-def _difference(then: dict[str, Any], now: dict[str, Any]) -> str:
-    return ", ".join(key for key in then | now if then.get(key) != now.get(key)) or "their order"

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from arno_protocol.errors import InputError, quote, unknown
@@ -115,3 +116,5 @@ class Job:
     accept_changes: bool = False
     quiet: bool = False
     plot: str | None = None
+    retry_failed: bool = False
+    discard: Sequence[int] = ()

@@ -2,9 +2,11 @@ import errno
 import json
 import os
 import random
+import shutil
 import signal
 import time
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -12,6 +14,7 @@ import pytest
 import arno
 from arno.results.export import journal_table
 from arno_variators.journal.journal import Journal
+from arno_variators.search import Search
 from processes import descendants, is_running, lines, problem_file, record, rows, wait_for, write
 
 QUICK = {"seed": 1, "transport": "inline", "quiet": True, "population": 8}
@@ -83,12 +86,63 @@ def test_a_run_killed_at_twenty_random_moments_loses_and_repeats_nothing_finishe
         assert front("killed") == front("whole")
 
 
-def test_an_asynchronous_run_goes_on_from_all_that_it_had():
+def test_an_asynchronous_run_goes_on_from_its_last_population():
+    problem, calls = counting()
+    setting = QUICK | {"selector": "nsga2", "variator": "mutation:rate=0", "front": "selector", "asynchronous": True}
+    before = arno.optimize(problem, evaluations=80, out="run", **setting)
+    assert arno.resume("run", problem).designs == before.designs
+    assert arno.resume("run", problem, evaluations=81).evaluations == len(set(calls)) == len(calls) == 81
+    assert any(a == calls[-1][0] or b == calls[-1][1] for a, b in calls[:-1])  # A mutant, and no random point.
+
+
+def test_an_interrupted_replay_leaves_the_later_front_alone(monkeypatch):
     problem, _ = counting()
-    before = arno.optimize(problem, evaluations=6, asynchronous=True, out="run", **QUICK)
-    after = arno.resume("run", problem, evaluations=7)
-    assert after.evaluations == 7
-    assert all((after.objectives <= point).all(axis=1).any() for point in before.objectives)
+    arno.optimize(problem, selector="nsga2", front="selector", evaluations=80, out="run", **QUICK)
+    before, select = front("run"), Search.select
+
+    def interrupt_soon(search):
+        if search.evaluations > 20:
+            raise KeyboardInterrupt
+        return select(search)
+
+    monkeypatch.setattr(Search, "select", interrupt_soon)
+    with suppress(KeyboardInterrupt):
+        arno.resume("run", problem, evaluations=90)
+    assert front("run") == before
+
+
+def test_a_replay_uses_none_of_the_time_limit(monkeypatch):
+    problem, _ = counting()
+    arno.optimize(problem, selector="nsga2", evaluations=80, out="run", **QUICK)
+    hours, select, monotonic = [], Search.select, time.monotonic
+    monkeypatch.setattr(Search, "select", lambda search: hours.append(1) or select(search))
+    monkeypatch.setattr(time, "monotonic", lambda: monotonic() + 3600 * len(hours))
+    result = arno.resume("run", problem, evaluations=800, time_limit=5.5 * 3600)
+    assert (result.reason, result.evaluations) == ("the time limit is reached", 80 + 6 * 8)
+
+
+def test_an_edited_script_is_refused_until_it_is_accepted():
+    write("sim.sh", 'echo "$1 $2"')
+    problem_file('command = "sh sim.sh {a} {b}"')
+    arno.optimize("problem.toml", selector="nsga2", evaluations=3, out="run", **QUICK)
+    write("sim.sh", 'echo "$1 969"')
+    with pytest.raises(arno.InputError, match=r"sim\.sh has changed since the run began"):
+        arno.resume("run", evaluations=4)
+    assert arno.resume("run", evaluations=4, accept_changes=True).evaluations == 4
+    assert arno.resume("run", evaluations=5).evaluations == 5
+
+
+@pytest.mark.parametrize("move", [shutil.move, shutil.copytree])
+def test_a_run_that_moves_with_its_problem_goes_on_with_the_files_beside_it(move):
+    Path("old/model").mkdir(parents=True)
+    write("old/model/sim.sh", 'echo >> calls; echo "$1 $2"')
+    problem_file('command = "sh sim.sh {a} {b}"', "old/model/problem.toml")
+    arno.optimize("old/model/problem.toml", selector="nsga2", evaluations=3, out="old/runs/first", **QUICK)
+    move("old", "new")
+    arno.resume("new/runs/first", evaluations=5)
+    shutil.move("new/runs/first", "alone")
+    arno.resume("alone", evaluations=6)
+    assert len(lines("new/model/calls")) == 6
 
 
 def test_a_full_disk_stops_the_run_keeps_the_last_evaluation_and_lets_it_resume(monkeypatch):
@@ -147,7 +201,7 @@ def test_a_mended_simulator_is_accepted_on_request_and_a_moved_problem_is_found(
     assert "(sim.py); if the results so far still hold" in cli("resume", "run", status=2).stderr
     Path("problem.toml").rename("moved.toml")
     cli("resume", "run", "--accept-changes", "--problem", "moved.toml")
-    assert (record("run")["evaluations"], record("run")["failures"]) == (130, 20)
+    assert (record("run")["evaluations"], record("run")["failures"]) == (130, 0)
 
 
 def test_a_replay_that_diverges_says_so_and_goes_on_from_the_last_population(capsys):

@@ -42,9 +42,11 @@ def run(out: str | None, force: bool, quiet: bool, plot: str | None, **flags: An
 @click.argument("folder", metavar="DIR")
 @click.option("--evaluations", type=options.integer, help="A new total budget.")
 @click.option("--problem", metavar="FILE", help="Where the problem file is now, if it has moved.")
-@click.option("--accept-changes", is_flag=True, help="Go on although [evaluate] or the function's file has changed.")
+@click.option("--accept-changes", is_flag=True, help="Go on although [evaluate] or a file that it names has changed.")
+@click.option("--retry-failed", is_flag=True, help="Evaluate the failed points again, at no further cost in budget.")
+@click.option("--discard", type=int, metavar="ID", multiple=True, help="Strike a spurious result; may be repeated.")
 @options.working
-def resume(folder: str, accept_changes: bool, quiet: bool, plot: str | None, **flags: Any) -> int:
+def resume(folder: str, **flags: Any) -> int:
     """Go on with a run after a stop or a crash, or to a larger budget."""
     from arno.processes.launch import launch
     from arno.runs.resume import resumed_settings
@@ -53,8 +55,8 @@ def resume(folder: str, accept_changes: bool, quiet: bool, plot: str | None, **f
 
     if flags["problem"] and not is_problem_file(flags["problem"]):
         raise click.UsageError("--problem says where a problem file has moved to; a run cannot change its problem")
-    settings = resumed_settings(Path(folder), flags)
-    return launch(Job(settings, folder, resume=True, accept_changes=accept_changes, quiet=quiet, plot=plot))
+    orders = {name: flags.pop(name) for name in ("accept_changes", "retry_failed", "discard", "quiet", "plot")}
+    return launch(Job(resumed_settings(Path(folder), flags), folder, resume=True, **orders))
 
 
 COMMANDS = (run, resume)

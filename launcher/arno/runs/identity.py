@@ -1,0 +1,64 @@
+"""Whether a problem is still the one that a run began with, and where its files are now."""
+
+import json
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from arno.settings.problem_names import is_problem_file
+from arno.settings.problems import describe
+from arno.settings.settings import Settings
+from arno_protocol.errors import InputError
+from arno_variators.problem.problem import Problem
+
+
+def relocated(settings: Settings, folder: Path, former: str | None) -> Settings:
+    """Returns the settings with the paths that have moved, or were copied, along with a run's folder.
+
+    `former` is where that was, unless it is from a release that did not keep this.
+    """
+    paths = {"initial": settings.initial, "directory": settings.directory}
+    if settings.problem and is_problem_file(settings.problem):
+        paths["problem"] = settings.problem
+    moved: dict[str, Any] = {}
+    for name, path in paths.items():
+        if path and (found := next(filter(Path.exists, _places(Path(path), folder.resolve(), former)), None)):
+            moved[name] = str(found.resolve())
+    return replace(settings, **moved)
+
+
+def _places(path: Path, folder: Path, former: str | None) -> list[Path]:
+    """Returns where a file may be, the likeliest first."""
+    if former is None:
+        return [path, *(parent / path.name for parent in folder.parents)]
+    if path.anchor != Path(former).anchor:
+        return [path]
+    return [folder / os.path.relpath(path, former), path]
+
+
+def check_unchanged(previous: dict[str, Any], problem: Problem, *, accept_changes: bool) -> None:
+    """Refuses a problem that is not the one in run.json."""
+    then, now = previous["problem"], json.loads(json.dumps(describe(problem)))
+    name = Path(previous["settings"]["problem"] or "the problem").name
+    for part in ("variables", "objectives", "constraints"):
+        if list(then[part].items()) != list(now[part].items()):
+            raise InputError(
+                f"{name} has changed since the run began, in its {part} ({_difference(then[part], now[part])}); "
+                "undo that, or start a new run with --initial and the file that 'arno export' writes"
+            )
+    if then["evaluate"] != now["evaluate"] and not accept_changes:
+        raise InputError(
+            f"{name} has changed since the run began, in how it evaluates "
+            f"({_difference(then['evaluate'], now['evaluate'])}); "
+            "if the results so far still hold, go on with --accept-changes"
+        )
+    if then.get("files", now["files"]) != now["files"] and not accept_changes:
+        raise InputError(
+            f"{_difference(then['files'], now['files'])} has changed since the run began; if the results so far still "
+            "hold, go on with --accept-changes. If the simulator writes it, list its inputs as files in [evaluate]"
+        )
+
+
+def _difference(then: dict[str, Any], now: dict[str, Any]) -> str:
+    return ", ".join(key for key in then | now if then.get(key) != now.get(key)) or "their order"
