@@ -90,6 +90,20 @@ def normalized(objectives: Points) -> Points:
     return (objectives - low) / np.where(extent > 0, extent, 1.0)
 
 
+def front_extent(objectives: Points) -> Values:
+    """Returns how far the non-dominated points reach in each objective; where they agree, how far all points do."""
+    extent = np.ptp(objectives[pareto_rank(objectives) == 0], axis=0)
+    extent = np.where(extent > 0, extent, np.ptp(objectives, axis=0))
+    return np.where(extent > 0, extent, 1.0)
+
+
+def in_front_extents(objectives: Points) -> Points:
+    """Scales each objective so that the non-dominated points reach from 0 to 1."""
+    with np.errstate(over="ignore"):
+        scaled: Points = (objectives - objectives.min(axis=0)) / front_extent(objectives)
+    return np.minimum(scaled, 1e100)
+
+
 def crowding_distance(front: Points, *, normalize: bool = True, boundary: float = np.inf) -> Values:
     """Returns the room around each point of a front. O(m n log n).
 

@@ -16,7 +16,7 @@ from arno.runs.pairing import selector_link
 from arno.runs.progress import Progress
 from arno.runs.recorder import Searcher, Subject, recording
 from arno.runs.selector_process import SelectorProcess
-from arno.settings.defaults import default_selector, resolve
+from arno.settings.defaults import default_selector, free_of_units, resolve
 from arno.settings.settings import Job
 from arno_protocol.errors import ArnoError, InputError, ProtocolError, Stopped
 from arno_protocol.links import Link
@@ -83,7 +83,8 @@ class Relay(Responder):
     def welcome(self, hello: Hello) -> Message:
         settings = self.settings
         if settings.has_own_selector and not settings.selector:
-            settings = replace(settings, selector=SELECTORS.resolve(default_selector(hello.objectives, has_units=True)))
+            selector = free_of_units(default_selector(hello.objectives), SELECTORS)
+            settings = replace(settings, selector=SELECTORS.resolve(selector))
         seed = settings.seed if hello.seed is None else hello.seed
         link = self._stack.enter_context(selector_link(settings, self._progress.note, self._selector))
         welcome = link.ask(replace(hello, seed=seed, offspring=hello.offspring or settings.offspring).message())

@@ -41,6 +41,13 @@ def resumed_settings(folder: Path, changes: dict[str, Any], *, has_problem: bool
     return replace(settings, **{name: value for name, value in changes.items() if value is not None})
 
 
+def as_begun(settings: Settings, folder: Path) -> Settings:
+    """Returns the settings with the method that the run in a folder began with, whatever today's defaults are."""
+    begun = read_settings(read_record(folder))
+    method = ("algorithm", "selector", "variator", "population", "offspring", "seed")
+    return replace(settings, **{name: getattr(begun, name) for name in method})
+
+
 @contextmanager
 def reopened(job: Job, problem: Problem, note: Callable[[str], None]) -> Iterator[Past]:
     """Locks the folder of a run, and yields its past if the job can go on from there."""

@@ -7,20 +7,20 @@ from pathlib import Path
 
 from arno.results.folder import WORKDIRS
 from arno.results.result import Result
+from arno.runs.advice import PenaltyWatch, advise
 from arno.runs.monitor import Monitor
 from arno.runs.origins import Initial
 from arno.runs.progress import Progress
 from arno.runs.recorder import Interrupted, Searcher
 from arno.runs.selector_process import SelectorProcess
 from arno.runs.start import prepare, start
-from arno.settings.settings import Job, Settings
+from arno.settings.settings import Job
 from arno_protocol.errors import Stopped
 from arno_protocol.wire import MAX_BYTES, Message
 from arno_variators.driver import Driver
 from arno_variators.evaluation.workers import start_workers
 from arno_variators.journal.records import Members
 from arno_variators.problem.problem import Problem
-from arno_variators.search import Search
 
 
 def run(
@@ -70,7 +70,9 @@ def _run_own(
         search, waiting, _, recorder = books.enter_context(
             start(job, problem, note, initial=initial, selector=selector, on_round=on_round)
         )
-        _advise(settings, problem, search, workers.count(), note)
+        advise(settings, problem, search, workers.count(), note)
+        if not problem.benchmark:
+            recorder.journal.subscribe(PenaltyWatch(problem.goals, note).add)
         with closing(workers.evaluator(recorder.journal)) as evaluator:
             budget = settings.evaluations or 0
             driver = Driver(search, evaluator, recorder.journal, budget=budget, asynchronous=settings.asynchronous)
@@ -81,19 +83,6 @@ def _run_own(
         result = recorder.save("finished", reason, is_asking=True)
         search.link.ask({"type": "bye", **(_solutions(search.found(), problem) if settings.connect else {})})
         return result
-
-
-def _advise(settings: Settings, problem: Problem, search: Search, workers: int, note: Callable[[str], None]) -> None:
-    if problem.benchmark and (settings.dask or (settings.workers or 1) > 1):
-        note("Note: a built-in problem is evaluated in the variator's own process, which is faster than any workers.")
-    elif workers > search.offspring and not settings.asynchronous:
-        note(
-            f"Note: {search.selector_name} makes {search.offspring} offspring a round, "
-            f"so {workers - search.offspring} of {workers} workers will be idle. "
-            f"--async keeps all busy; --offspring {workers} does so repeatably."
-        )
-    if search.selector_name == "sms-emoa" and len(problem.goals.objectives) > 7:
-        note("Note: with this many objectives an exact sms-emoa step is slow; hype and ibea are not.")
 
 
 def _solutions(found: Members, problem: Problem) -> Message:

@@ -11,7 +11,7 @@ from arno.results.folder import check_unused
 from arno.runs.origins import Initial, fresh, starting_points
 from arno.runs.pairing import selector_link
 from arno.runs.recorder import Recorder, Subject, recording
-from arno.runs.resume import reopened, resumed
+from arno.runs.resume import as_begun, reopened, resumed
 from arno.runs.selector_process import SelectorProcess
 from arno.settings.defaults import resolve
 from arno.settings.problems import describe, load_problem
@@ -42,7 +42,8 @@ def prepare(job: Job, problem: Problem | None) -> tuple[Job, Problem]:
     if problem is None:
         problem, name = load_problem(settings.problem)
         settings = replace(settings, problem=name)
-    return replace(job, settings=resolve(settings, problem)), problem
+    settings = resolve(settings, problem)
+    return replace(job, settings=as_begun(settings, Path(str(job.out))) if job.resume else settings), problem
 
 
 @contextmanager

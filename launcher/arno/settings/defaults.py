@@ -2,11 +2,12 @@
 
 import secrets
 from dataclasses import replace
+from typing import Any
 
 from arno.settings.algorithms import find_algorithm
 from arno.settings.problem_names import is_problem_file
 from arno.settings.settings import Settings
-from arno_protocol.support.options import split_spec
+from arno_protocol.support.options import Registry, join_spec, options_of, split_spec
 from arno_selectors import SELECTORS
 from arno_variators import VARIATORS
 from arno_variators.problem.problem import Problem
@@ -22,12 +23,16 @@ def resolve(settings: Settings, problem: Problem | None) -> Settings:
     selector, variator, offspring = settings.selector, settings.variator, settings.offspring
     population = settings.population or DEFAULT_POPULATION
     if problem:
-        variator = VARIATORS.resolve(variator or "sbx")
+        variator = variator or "sbx"
         offspring = offspring or VARIATORS.create(variator).offspring(problem.space, population)
         if settings.asynchronous and not offspring:
             offspring = 1
         if settings.has_own_selector and not selector:
-            selector = default_selector(len(problem.goals.objectives), has_units=not problem.benchmark)
+            selector = default_selector(len(problem.goals.objectives))
+        if not problem.benchmark:
+            selector = selector and free_of_units(selector, SELECTORS)
+            variator = free_of_units(variator, VARIATORS)
+        variator = VARIATORS.resolve(variator)
     return replace(
         settings,
         selector=selector and SELECTORS.resolve(selector),
@@ -47,11 +52,19 @@ def default_front(settings: Settings) -> str:
     return "selector" if is_built_in or has_epsilon or settings.has_foreign_variator else "all"
 
 
-def default_selector(objectives: int, *, has_units: bool) -> str:
-    """SMS-EMOA while its exact volumes are quick. A user's objectives come in any units, so there it normalises."""
-    if objectives > 6:
-        return "ibea"
-    return "sms-emoa:normalize=true" if has_units else "sms-emoa"
+def default_selector(objectives: int) -> str:
+    """SMS-EMOA while its exact volumes are quick."""
+    return "ibea" if objectives > 6 else "sms-emoa"
+
+
+def free_of_units(spec: str, registry: Registry[Any]) -> str:
+    """A user's objectives come in any units, so Arno's own parts normalise, unless the spec speaks in those units."""
+    name, options = split_spec(spec)
+    part = registry.load(name)
+    is_own = part.__module__.startswith(("arno_selectors.", "arno_variators."))
+    if is_own and "normalize" in options_of(part) and options.keys().isdisjoint(("normalize", "reference", "epsilon")):
+        return join_spec(name, options | {"normalize": "true"})
+    return spec
 
 
 def _with_algorithm(settings: Settings, spec: str) -> Settings:

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from operator import le, mul
+from operator import le, mul, truediv
 
 import numpy as np
 
 from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.support.options import option
-from arno_selectors.ranking import compare, is_copy, pareto_rank
+from arno_selectors.ranking import compare, front_extent, is_copy, pareto_rank
 from arno_selectors.selector import Run, Selector, Survival
 
 
@@ -19,20 +19,22 @@ class EpsMoea(Selector):
     epsilon: tuple[float, ...] | None = option(
         None, "the size of a box, or one for each objective; by default it adapts to the population size", low=1e-100
     )
+    normalize: bool = option(False, "measure the way to a box's corner in boxes, so that units do not matter")
 
     published_mating = "uniform"  # While infeasible candidates survive; after that, `_Boxes.mate`.
     published_offspring = 2  # Both children of a pair, as in PISA's module and section 3.4 of the thesis.
 
     def start(self, run: Run) -> Survival:
-        return _Boxes(run, run.per_objective("epsilon", self.epsilon) if self.epsilon else None)
+        epsilon = run.per_objective("epsilon", self.epsilon) if self.epsilon else None
+        return _Boxes(run, epsilon, normalize=self.normalize)
 
 
 class _Boxes(Survival):
     """The population and the archive, as rows of the pool. A candidate can be in both."""
 
-    def __init__(self, run: Run, epsilon: Values | None) -> None:
+    def __init__(self, run: Run, epsilon: Values | None, *, normalize: bool) -> None:
         super().__init__(run)
-        self._adapts = epsilon is None
+        self._adapts, self._normalize = epsilon is None, normalize
         self._epsilon = np.ones(run.objectives) if epsilon is None else epsilon
         self._share = 0.5 * run.population ** (-1 / max(run.objectives - 1, 1))  # Of the front's extent, for one box.
         self._since_regrid, self._may_have_copies = 0, True
@@ -45,6 +47,8 @@ class _Boxes(Survival):
 
     def select(self, objectives: Points, new: int) -> tuple[Indices, int]:
         size = len(objectives)
+        if self._adapts and self._normalize and size == new:
+            self._epsilon = np.maximum(self._share * front_extent(objectives), 1e-100)
         for row in range(size - new, size):
             if self._join_population(objectives[row, :, None], row):
                 self._join_archive(objectives, row)
@@ -100,8 +104,10 @@ class _Boxes(Survival):
         box = tuple([float(math.floor(value / size)) for value, size in zip(point, sizes, strict=True)])
         if (place := self._places.get(box)) is not None:
             # In one box, the point nearer to its corner stays. One that dominates the other is nearer.
-            corner = list(map(mul, box, sizes))
-            if math.dist(point, corner) < math.dist(objectives[self._archive[place]].tolist(), corner):
+            corner, rival = list(map(mul, box, sizes)), objectives[self._archive[place]].tolist()
+            if self._normalize:
+                point, rival, corner = (list(map(truediv, vector, sizes)) for vector in (point, rival, corner))
+            if math.dist(point, corner) < math.dist(rival, corner):
                 self._archive[place] = row
             return
         no_worse, no_better = compare(self._boxes, np.array(box)[:, None])
@@ -127,15 +133,15 @@ class _Boxes(Survival):
         extent = np.maximum(extent, np.maximum(1e-12 * np.abs(objectives[rows[0]]), 1e-100))
         if too_small and not filling:
             self._share = max(0.95 * self._share, 0.1 / target)
-        while len(archive := _best_of_boxes(objectives[rows], self._share * extent)) > 1.05 * target:
+        while len(archive := self._best_of_boxes(objectives[rows], self._share * extent)) > 1.05 * target:
             self._share *= 1.05
         self._epsilon = self._share * extent
         self._set_archive(rows[archive], objectives)
 
-
-def _best_of_boxes(points: Points, epsilon: Values) -> Indices:
-    """Returns the archive that these points make on a grid."""
-    boxes = np.floor(points / epsilon)
-    order = np.argsort(((points - boxes * epsilon) ** 2).sum(axis=1), kind="stable")
-    best: Indices = order[np.unique(boxes[order], axis=0, return_index=True)[1]]
-    return np.compress(pareto_rank(boxes[best]) == 0, best)
+    def _best_of_boxes(self, points: Points, epsilon: Values) -> Indices:
+        """Returns the archive that these points make on a grid."""
+        boxes = np.floor(points / epsilon)
+        offsets = (points - boxes * epsilon) / (epsilon if self._normalize else 1.0)
+        order = np.argsort((offsets**2).sum(axis=1), kind="stable")
+        best: Indices = order[np.unique(boxes[order], axis=0, return_index=True)[1]]
+        return np.compress(pareto_rank(boxes[best]) == 0, best)

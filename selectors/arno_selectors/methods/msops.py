@@ -9,7 +9,7 @@ from numpy.random import Generator
 from arno_protocol.arrays import Indices, Points
 from arno_protocol.support.options import option
 from arno_protocol.support.simplex import directions
-from arno_selectors.ranking import squared_distances, thin
+from arno_selectors.ranking import in_front_extents, squared_distances, thin
 from arno_selectors.selector import Selector
 
 
@@ -20,10 +20,12 @@ class Msops(Selector):
     targets: int = option(50, "how many target directions", low=1, high=1000)
     dual: bool = option(False, "also rank by vector-angle-distance scaling: the thesis's MSOPS 2")
     q: float = option(100.0, "how hard that scaling punishes the angle to a target", above=0, high=1e6)
+    normalize: bool = option(False, "measure directions in extents of the front, so that units do not matter")
 
     def order(self, objectives: Points, keep: int, rng: Generator) -> Indices:
         """Returns the candidates, best first. O(t n (m + log n + log t)) for t targets."""
-        points, targets = from_origin(objectives), target_vectors(objectives.shape[1], self.targets)
+        points = from_origin(objectives, normalize=self.normalize)
+        targets = target_vectors(objectives.shape[1], self.targets)
         scores = min_max(points, targets)
         if self.dual:
             length = np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 1e-300)
@@ -34,8 +36,10 @@ class Msops(Selector):
         return by_sum[np.lexsort(np.sort(ranks, axis=1).T[::-1])]
 
 
-def from_origin(objectives: Points) -> Points:
+def from_origin(objectives: Points, *, normalize: bool) -> Points:
     """Targets start at the origin, as published. An objective with negative values starts at its least instead."""
+    if normalize:
+        return in_front_extents(objectives)
     return np.asarray(objectives - np.minimum(objectives.min(axis=0), 0.0))
 
 

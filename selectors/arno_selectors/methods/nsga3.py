@@ -8,7 +8,7 @@ from numpy.random import Generator
 from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.support.options import option
 from arno_protocol.support.simplex import directions
-from arno_selectors.ranking import pareto_rank
+from arno_selectors.ranking import front_extent, pareto_rank
 from arno_selectors.selector import Run, Selector, Survival, Truncation
 
 
@@ -17,17 +17,20 @@ class Nsga3(Selector):
     """Fills the last places with points near the reference directions that have the fewest."""
 
     targets: int | None = option(None, "at most this many directions; by default the population", low=1, high=10_000)
+    normalize: bool = option(False, "measure the way to an axis in extents of the front, so that units do not matter")
 
     published_mating = "uniform"
 
     def start(self, run: Run) -> Survival:
-        return Truncation(run, _Niches(directions(run.objectives, self.targets or run.population)).order)
+        targets = directions(run.objectives, self.targets or run.population)
+        return Truncation(run, _Niches(targets, normalize=self.normalize).order)
 
 
 class _Niches:
     """Remembers the ideal point and the extreme points from round to round."""
 
-    def __init__(self, targets: Points) -> None:
+    def __init__(self, targets: Points, *, normalize: bool) -> None:
+        self._normalize = normalize
         self._targets = targets / np.linalg.norm(targets, axis=1, keepdims=True)
         self._ideal = np.full(targets.shape[1], np.inf)
         self._extremes: Points = np.empty((0, targets.shape[1]))
@@ -54,6 +57,8 @@ class _Niches:
         nadir = (front - self._ideal).max(axis=0)
         # A point within a thousandth of an axis counts as on it, so that rounding does not choose the extremes.
         off_axis = np.where(shifted < 1e-3 * nadir, 0.0, shifted)
+        if self._normalize:
+            off_axis /= front_extent(objectives)
         weights = np.where(np.eye(len(worst), dtype=bool), 1.0, 1e6)
         self._extremes = candidates[[(off_axis * row).max(axis=1).argmin() for row in weights]]
         try:

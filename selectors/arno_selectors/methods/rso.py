@@ -16,6 +16,7 @@ class Rso(Selector):
 
     restart: int = option(30, "rounds for each target; there are as many targets as the population", low=1)
     isolated: bool = option(False, "as in the thesis, a point counts only for the target that was being pursued")
+    normalize: bool = option(False, "measure directions in extents of the front, so that units do not matter")
 
     published_offspring = 1
 
@@ -30,12 +31,12 @@ class _Pursuit(Survival):
         super().__init__(run)
         targets = target_vectors(run.objectives, min(run.population, 1000))
         self._targets = run.rng.permutation(targets)[: run.population]
-        self._restart, self._isolated = options.restart, options.isolated
+        self._restart, self._isolated, self._normalize = options.restart, options.isolated, options.normalize
         self._best = np.zeros(len(self._targets), dtype=np.intp)
         self._round = self._parent = 0
 
     def select(self, objectives: Points, new: int) -> tuple[Indices, int]:
-        scores = min_max(from_origin(objectives), self._targets)
+        scores = min_max(from_origin(objectives, normalize=self._normalize), self._targets)
         target = max(self._round - 1, 0) // self._restart % len(self._targets)
         offspring = np.arange(len(objectives) - new, len(objectives))
         rivals = offspring if new > 1 else np.append(offspring, self._parent)

@@ -9,7 +9,7 @@ from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.support.options import option
 from arno_protocol.support.simplex import directions
 from arno_selectors.hypervolume.contributions import contributions_for
-from arno_selectors.ranking import crowding_distance, is_copy, pareto_rank
+from arno_selectors.ranking import crowding_distance, front_extent, is_copy, pareto_rank
 from arno_selectors.selector import Run, Selector, Survival
 from arno_selectors.weights import log_weights, weights_in_order
 
@@ -21,6 +21,7 @@ class Twf(Selector):
     indicator: Literal["crowding", "hypervolume", "r2"] = option("r2", "what ranks the non-dominated points")
     weights: Literal["equal", "linear", "log", "metric"] = option("metric", "how ranks, or values, become weights")
     targets: int = option(200, "at most this many weight vectors for R2", low=1, high=10_000)
+    normalize: bool = option(False, "measure crowding and R2 in extents of the front, so that units do not matter")
 
     def start(self, run: Run) -> Survival:
         return _Repository(run, self)
@@ -51,7 +52,7 @@ class _Repository(Survival):
         archive = front[: self.run.population]
         for row in front[self.run.population :]:
             archive = np.append(archive, row)
-            archive = np.delete(archive, crowding_distance(objectives[archive], normalize=False).argmin())
+            archive = np.delete(archive, self._crowding(objectives[archive]).argmin())
         return archive
 
     def _values(self, front: Points) -> Values:
@@ -59,8 +60,12 @@ class _Repository(Survival):
             extent = np.ptp(front, axis=0)
             return self._contributions(front, front.max(axis=0) + np.where(extent > 0, extent / 10, 1.0))
         if self._options.indicator == "r2":
-            return r2_contributions(front - self._ideal, self._targets)
-        return crowding_distance(front, normalize=False)
+            unit = front_extent(front) if self._options.normalize else 1.0
+            return r2_contributions((front - self._ideal) / unit, self._targets)
+        return self._crowding(front)
+
+    def _crowding(self, front: Points) -> Values:
+        return crowding_distance(front, normalize=self._options.normalize)
 
 
 def r2_contributions(points: Points, targets: Points) -> Values:

@@ -31,6 +31,7 @@ class Gradient(Variator):
     penalty: bool = option(True, "draw dominated points towards the front; without it they stay where they are")
     tau: float = option(0.8, "by what a step shrinks when it fails", above=0, high=0.99)
     s_min: float = option(0.01, "the least step of a line search, which starts at 1", above=0, high=0.99)
+    normalize: bool = option(False, "measure the objectives in extents of the front, so that units do not matter")
     result: Literal["selector", "ascent"] = option(
         "selector", "the selector's best of all probes and steps, or as in the thesis the ascent's own population"
     )
@@ -75,6 +76,7 @@ class _Relay(Breeder):
     def __init__(self, options: Gradient, real: Indices) -> None:
         self._options, self._real, self._sbx = options, real, Sbx()
         self._evaluations = 0
+        self._units: Values | float = 1.0
         self._ascent: Ascent | None = None
         self._batch: Points = np.empty((0, 0))
         self._handed_out = 0
@@ -104,7 +106,7 @@ class _Relay(Breeder):
         ids = [identity for identity in outcome.ids if identity in self._rows]
         for identity, point, objectives in zip(ids, *_feasible_objectives(outcome, ids), strict=True):
             if np.array_equal(point, self._batch[row := self._rows.pop(identity)]):  # Else it was a repeat, and moved.
-                self._answers[row] = objectives
+                self._answers[row] = objectives / self._units
                 self._remember(identity, self._batch[row], outcome.pool)
         if 0 < len(self._batch) == self._handed_out and not self._rows:
             self._advance(self._answers)
@@ -127,8 +129,11 @@ class _Relay(Breeder):
             ids = sorted(outcome.pool.members)
             x, y = _feasible_objectives(outcome, ids)
             if (feasible := ~np.isnan(y).any(axis=1)).any():
-                given = self._options.reference
-                reference = np.resize(given, y.shape[1]) if given else y[feasible].max(axis=0) + 1
+                if self._options.normalize:
+                    extent = np.ptp(y[feasible], axis=0)
+                    self._units = np.where(extent > 0, extent, 1.0)
+                given, y = self._options.reference, y / self._units
+                reference = np.resize(given, y.shape[1]) / self._units if given else y[feasible].max(axis=0) + 1
                 for identity, point in zip(ids, x, strict=True):
                     self._remember(identity, point, outcome.pool)
                 self._climbers, self._answers = x[feasible], y
