@@ -15,6 +15,7 @@ from arno_protocol.errors import InputError
 from arno_protocol.limits import MAX_POPULATION
 from arno_variators.journal.records import Failure
 from arno_variators.problem.problem import Problem
+from arno_variators.problem.screen import Screen
 from arno_variators.problem.space import Space
 
 
@@ -41,7 +42,7 @@ def read_points(path: Path, space: Space) -> Points:
 
 def read_starts(path: Path, problem: Problem) -> Starts:
     """Returns the starting points in a file."""
-    is_name = among([*problem.space.variables, *problem.goals.names])
+    is_name = among([*problem.space.variables, *problem.goals.names, *problem.outputs])
     with reading_lines(path) as lines, Table.read(lines, is_name) as table:
         return _starts(table, problem, path.name)
 
@@ -57,28 +58,58 @@ def starts_from_maps(maps: Any, problem: Problem) -> Starts:
 
 def _starts(table: Table, problem: Problem, source: str) -> Starts:
     goals = problem.goals
-    rows = PointRows(table, problem.space, goals.names)
-    x, values, missing = rows.x, rows.values, np.isnan(rows.values)
-    fits = ~np.isnan(x).any(axis=1)
+    names = list(dict.fromkeys(goals.names + problem.outputs))
+    rows = PointRows(table, problem.space, names)
+    x, values = rows.x, rows.values[:, : len(goals.names)]
+    fits, lacks_all = ~np.isnan(x).any(axis=1), np.isnan(rows.values).all(axis=1)
     if not fits.any():
         raise InputError(f"no point fits the problem: {rows.misfit}")
-    was_skipped = missing[:, : len(goals.signs)].all(axis=1) & (goals.violation(values) > 0)
+    lacks_objectives = np.isnan(values[:, : len(goals.signs)]).all(axis=1)
+    if problem.formulas:
+        values[fits] = _worked_out(problem, x[fits], dict(zip(names, rows.values[fits].T, strict=True)))
+    missing = np.isnan(values)
+    was_skipped = lacks_objectives & ~lacks_all & (goals.violation(values) > 0)
     known = fits & (~missing.any(axis=1) | was_skipped)
     failed = fits & ~known & np.isin(np.arange(len(x)), list(rows.failures))
     unknown = fits & ~known & ~failed
+    notes = table.notes
+    if problem.screen:
+        notes += _drop_screened(problem.screen, x, unknown, failed)
     if not problem.noisy:
         _drop_repeats(x, known, unknown, failed)
     if unknown.sum() > MAX_POPULATION:
         raise InputError(f"there are {unknown.sum():,} points to evaluate, above the limit of {MAX_POPULATION:,}")
-    notes = table.notes
     if not fits.all():
         notes.append(f"rows that do not fit the problem are left out: {(~fits).sum():,}, such as {rows.misfit}")
     has_other_columns = table.width > len(rows.columns) + ("id" in table.header)
-    if unknown.any() and (has_other_columns or not missing[unknown].all()):
+    if unknown.any() and (has_other_columns or not lacks_all[unknown].all()):
         name = goals.names[missing[unknown].sum(axis=0).argmax()]
         notes.append(f"rows that lack a value, such as that of {name!r}, are evaluated: {unknown.sum():,}")
     failures = [(x[row].copy(), rows.failures[row]) for row in np.flatnonzero(failed).tolist()]
     return Starts(x[known], values[known], x[unknown], failures, [f"{source}: {note}." for note in notes])
+
+
+def _worked_out(problem: Problem, x: Points, columns: dict[str, Values]) -> Points:
+    """Returns the goals' values. A formula may have changed, so its own column counts only for want of outputs."""
+    formulas = problem.formulas
+    lacks_an_output = np.isnan([columns[name] for name in formulas.outputs]).any(axis=0)
+    for name, column in formulas.after(x, columns).items():
+        if name in columns:
+            columns[name] = np.where(lacks_an_output & np.isnan(column), columns[name], column)
+    values = np.column_stack([columns[name] for name in problem.goals.names])
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _drop_screened(screen: Screen, x: Points, *groups: Mask) -> list[str]:
+    """Takes the points that break a cheap constraint out of the groups, and returns a note if there are any."""
+    rows = np.flatnonzero(np.any(groups, axis=0))
+    breaking = rows[screen.violation(x[rows]) > 0]
+    for group in groups:
+        group[breaking] = False
+    if not len(breaking):
+        return []
+    example = screen.verdicts(x[breaking[0]])
+    return [f"rows that break a constraint are not simulated: {len(breaking):,}, such as one with {example}"]
 
 
 def _drop_repeats(x: Points, *groups: Mask) -> None:

@@ -1,5 +1,6 @@
 """Arrays, formulas, cheap constraints and extras, from a problem to a run's files."""
 
+import io
 import math
 import sys
 from concurrent.futures import ProcessPoolExecutor
@@ -9,7 +10,9 @@ import numpy as np
 import pytest
 
 import arno
+from arno.formats.points import starts_from_maps
 from arno.results.export import journal_table
+from arno.runs.wiring import try_points
 from arno_variators import VARIATORS
 
 QUICK = {"population": 6, "seed": 1, "transport": "inline"}
@@ -138,3 +141,38 @@ command = ['{sys.executable}', "-Sc", "print({{share[2]}}, {{strength}} * {{rest
 def test_a_harmful_formula_gets_one_line(refusal, formula):
     Path("p.toml").write_text(FILE.replace("1 - sum(share)", formula))
     assert "p.toml: formula 'rest'" in refusal("evaluate", "--problem", "p.toml")
+
+
+def test_starting_points_get_their_formulas_anew_and_those_that_break_one_are_left_out():
+    problem = arno.Problem(
+        variables={"s": arno.Real(0, 1, size=2)},
+        formulas={"rest": "1 - sum(s)", "power": "12 * supply"},
+        objectives=["power", "mass"],
+        constraints={"rest": ">= 0"},
+    )
+    rows = [
+        {"s": [0.25, 0.25], "mass": 1, "supply": 2, "power": 10, "rest": 7},
+        {"s": [0.25, 0.5], "mass": 2, "power": 10},
+        {"s": [1, 1], "mass": 3, "supply": 1},
+        {"s": [0.5, 0.25]},
+        {"s": [0.5, 0.75]},
+        {"s": [0.75, 0.75], "failure": "crashed", "detail": ""},
+    ]
+    starts = starts_from_maps(rows, problem)
+    assert starts.values.tolist() == [[24, 1, 0.5], [10, 2, 0.25], [12, 3, -1]]
+    assert (starts.unknown.tolist(), starts.failed) == ([[0.5, 0.25]], [])
+    assert "not simulated: 2, such as one with rest = -0.25 (must be >= 0.0; 0.25 too low)" in starts.notes[0]
+
+
+def test_a_trial_of_the_wiring_simulates_only_points_that_pass(capsys):
+    Path("p.toml").write_text(FILE.replace("{strength} * {rest})", "1); open('calls', 'a').write('.')"))
+    Path("points.csv").write_text("share[0],share[1],share[2],steel\n1,1,1,S235\n0,0,0.5,S355\n")
+    assert try_points("p.toml", Path("points.csv"), None, output := io.StringIO())
+    assert output.getvalue().splitlines() == [
+        "share[0],share[1],share[2],steel,a,b,rest,strength",
+        "1.0,1.0,1.0,S235,,,-2.0,235.0",
+        "0.0,0.0,0.5,S355,0.5,1.0,0.5,355.0",
+    ]
+    assert "Point 1 is not simulated: rest = -2 (must be >= 0.0" in capsys.readouterr().err
+    assert try_points("p.toml", None, None, io.StringIO())
+    assert Path("calls").read_text() == "." * 4

@@ -51,8 +51,9 @@ class Screen:
         return np.where(np.isfinite(values).all(axis=1), self._goals.violation(values), np.inf)
 
     def verdicts(self, x: Values) -> str:
-        """Shows one decoded point's values beside their constraints."""
-        return self._goals.verdicts(dict(zip(self.names, self._values(x[None])[0].tolist(), strict=True)))
+        """Shows the constraints that one decoded point breaks, beside its values."""
+        values = zip(self._goals.rules.items(), self._values(x[None])[0].tolist(), strict=True)
+        return ", ".join(f"{name} = {rule.verdict(value)}" for (name, rule), value in values if rule.gap(value))
 
     def redraw(self, unit: Points, rng: Generator) -> Points:
         """Returns first points with random ones that pass in place of those that do not, as far as luck allows."""
