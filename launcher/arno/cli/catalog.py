@@ -17,29 +17,34 @@ Entry = tuple[str, str, list[str]]
 
 
 def catalog(what: str | None) -> str:
-    """Returns the list of everything, of one kind, or of the entries with one name."""
+    """Returns a line for each part. For one kind, or the entries with one name, it has their options too."""
     kinds = {
-        "selectors": [*_components(SELECTORS, options_of(Selector)), ("(all)", "", _options(options_of(Selector)))],
+        "selectors": list(_components(SELECTORS, options_of(Selector))),
         "variators": [*_components(VARIATORS, {}), *_components(MODULES, {}, ["pisa"])],
         "problems": list(_components(PROBLEMS, {})),
         "algorithms": list(_algorithms()),
         "studies": list(_bundled("study")),
         "tunings": list(_bundled("tuning")),
     }
-    wanted, blocks = what and what.lower(), []
+    if not what:
+        blocks = [_block(kind, [(name, text, []) for name, text, _ in entries]) for kind, entries in kinds.items()]
+        return "\n\n".join([*blocks, "'arno list NAME' shows the options of one, and 'arno list selectors' of a kind."])
+    blocks = []
     for kind, entries in kinds.items():
-        shown = [entry for entry in entries if wanted in (None, kind, entry[0])]
-        if shown:
-            width = max(len(name) for name, _, _ in shown)
-            lines = (
-                f"  {name:{width}}  {text}".rstrip() + "".join(f"\n      {line}" for line in below)
-                for name, text, below in shown
-            )
-            blocks.append("\n".join([f"{kind.capitalize()}:", *lines]))
+        if shown := [entry for entry in entries if what.lower() in (kind, entry[0])]:
+            common = [("(all)", "", _options(options_of(Selector)))] if kind == "selectors" else []
+            blocks.append(_block(kind, shown + common))
     if not blocks:
         names = [*kinds, *(name for entries in kinds.values() for name, _, _ in entries)]
         raise InputError(unknown("name", what, names, "'arno list' shows them all"))
     return "\n\n".join(blocks)
+
+
+def _block(kind: str, entries: list[Entry]) -> str:
+    width, lines = max(len(name) for name, _, _ in entries), [f"{kind.capitalize()}:"]
+    for name, text, below in entries:
+        lines += [f"  {name:{width}}  {text}".rstrip(), *(f"      {line}" for line in below)]
+    return "\n".join(lines)
 
 
 def _components(registry: Registry[Any], common: Mapping[str, Option], names: Iterable[str] = ()) -> Iterator[Entry]:

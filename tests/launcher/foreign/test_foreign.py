@@ -153,7 +153,8 @@ def test_the_example_plug_in_shows_in_the_list_and_runs(cli):
     subprocess.run(install, check=True, capture_output=True)
     environment = {"PYTHONPATH": str(Path("site").resolve())}
     listing = cli("list", env=environment).stdout
-    assert all(word in listing for word in ("maximin", "blend", "reach=0.5", "two-spheres"))
+    assert all(word in listing for word in ("maximin", "blend", "two-spheres"))
+    assert "reach=0.5" in cli("list", "blend", env=environment).stdout
     parts = ("--selector", "maximin", "--variator", "blend:reach=0.3", "--problem", "two-spheres:variables=2")
     cli("run", *parts, "--evaluations", 3000, "--seed", 1, "--out", "run", env=environment)
     assert volume("run", [2, 2]) > 0.95 * 10 / 3  # The area above the front √f1 + √f2 = √2.

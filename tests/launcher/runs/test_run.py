@@ -151,8 +151,11 @@ def test_a_run_is_overwritten_only_with_force(cli, refusal):
 def test_list_and_version(cli):
     assert cli("--version").stdout == f"arno {arno.__version__}\n"
     listing = cli("list").stdout
-    for fact in ("Selectors:", "indicator=epsilon|hypervolume", "kappa=0.05", "dtlz7", "mo-cma-es-steady", "cr=0.1"):
-        assert fact in listing
+    assert all(name in listing for name in ("Selectors:", "dtlz7", "mo-cma-es-steady"))
+    assert "kappa=" not in listing
+    options = cli("list", "ibea").stdout
+    assert all(fact in options for fact in ("indicator=epsilon|hypervolume", "kappa=0.05", "tournament=2"))
+    assert "cr=0.1" in cli("list", "variators").stdout
     assert "kappa" not in cli("list", "de").stdout
 
 
