@@ -7,6 +7,11 @@ SOURCES := protocol selectors variators assessment launcher
 
 demo: .venv/core
 	$(BIN)/arno run --problem zdt1 --out runs/demo --force --plot runs/demo/front.png
+	@echo "Open runs/demo/front.png; runs/demo/front.csv has the designs. Then try:"
+	@echo "  $(BIN)/arno report runs/demo"
+	@echo "  $(BIN)/arno run --problem dtlz2 --selector spea2 --variator de"
+	@echo "  $(BIN)/arno run --problem variators/examples/welded_beam/beam.toml --evaluations 1000"
+	@echo "  $(BIN)/arno list"
 
 test: .venv/test
 	$(BIN)/pytest -q -n auto
@@ -25,9 +30,14 @@ lint: .venv/test .venv/lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# One row alone: make bench ROW="sms-emoa, inline"
 bench: .venv/bench
+ifdef ROW
+	$(BIN)/python benchmarks/speed.py "$(ROW)"
+else
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/scaling.py
+endif
 
 .venv/core: pyproject.toml
 	$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('Arno needs Python 3.11 or newer')"

@@ -1,4 +1,4 @@
-"""Arno beside its peers: `python speed.py [--pairs N] [--chart FILE] [WORD...]` runs the rows that have a WORD."""
+"""Arno beside its peers: `python speed.py [--pairs N] [--chart FILE] [WORD...]` runs the rows that a WORD names."""
 
 import argparse
 import math
@@ -212,6 +212,12 @@ ROWS = [
 ]
 
 
+def rows_named(word: str) -> list[Row]:
+    """The row with just this name, or else all that have it in theirs."""
+    rows = [row for row in ROWS if row.what == word] or [row for row in ROWS if word in row.what]
+    return rows or sys.exit(f"No row is called {word!r}; they are: {'; '.join(row.what for row in ROWS)}")
+
+
 def relative_volume(timings: tuple[Timing, ...]) -> float:
     return median(moocore.hypervolume(timing.front, ref=[1.1] * 3) for timing in timings) / (1.1**3 - math.pi / 6)
 
@@ -261,8 +267,8 @@ if __name__ == "__main__":
     parser.add_argument("--pairs", type=int, default=3)
     parser.add_argument("--chart")
     options, measured = parser.parse_args(), {}
+    chosen = [row for word in options.words or [""] for row in rows_named(word)]
     inline_nsga2(0), our_step(4)(0)  # Imports and compiles.
-    chosen = [row for row in ROWS if any(word in row.what for word in options.words or [""])]
     header = ["what", "beside", "Arno", "peer", "times as fast (range)", "target", "hypervolume, Arno / peer", ""]
     print_table(header, measure(chosen, options.pairs, measured))
     if options.chart:
