@@ -41,10 +41,11 @@ def check_unchanged(previous: dict[str, Any], problem: Problem, *, accept_change
     """Refuses a problem that is not the one in run.json."""
     then, now = previous["problem"], json.loads(json.dumps(describe(problem)))
     name = Path(previous["settings"]["problem"] or "the problem").name
-    for part in ("variables", "objectives", "constraints"):
-        if list(then[part].items()) != list(now[part].items()):
+    for part in ("variables", "formulas", "objectives", "constraints"):
+        before, after = then.get(part, {}), now.get(part, {})
+        if list(before.items()) != list(after.items()):
             raise InputError(
-                f"{name} has changed since the run began, in its {part} ({_difference(then[part], now[part])}); "
+                f"{name} has changed since the run began, in its {part} ({_difference(before, after)}); "
                 "undo that, or start a new run with --initial and the file that 'arno export' writes"
             )
     if then["evaluate"] != now["evaluate"] and not accept_changes:
