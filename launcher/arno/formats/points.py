@@ -13,7 +13,8 @@ from arno.formats.text import reading_lines
 from arno_protocol.arrays import Mask, Points, Values
 from arno_protocol.errors import InputError
 from arno_protocol.limits import MAX_POPULATION
-from arno_variators.journal.records import Failure
+from arno_variators.journal.records import Extras, Failure
+from arno_variators.problem.formulas import Formulas
 from arno_variators.problem.problem import Problem
 from arno_variators.problem.screen import Screen
 from arno_variators.problem.space import Space
@@ -29,6 +30,8 @@ class Starts(NamedTuple):
     failed: list[tuple[Values, Failure]]
     notes: list[str]
     """What the user should be told, such as how many rows were left out."""
+    extras: Extras | None = None
+    """Of those with values: the outputs that formulas use, and the formulas that are no goal."""
 
 
 def read_points(path: Path, space: Space) -> Points:
@@ -60,13 +63,14 @@ def _starts(table: Table, problem: Problem, source: str) -> Starts:
     goals = problem.goals
     names = list(dict.fromkeys(goals.names + problem.outputs))
     rows = PointRows(table, problem.space, names)
-    x, values = rows.x, rows.values[:, : len(goals.names)]
+    x, columns = rows.x, dict(zip(names, rows.values.T, strict=True))
     fits, lacks_all = ~np.isnan(x).any(axis=1), np.isnan(rows.values).all(axis=1)
     if not fits.any():
         raise InputError(f"no point fits the problem: {rows.misfit}")
-    lacks_objectives = np.isnan(values[:, : len(goals.signs)]).all(axis=1)
+    lacks_objectives = np.isnan(rows.values[:, : len(goals.signs)]).all(axis=1)
     if problem.formulas:
-        values[fits] = _worked_out(problem, x[fits], dict(zip(names, rows.values[fits].T, strict=True)))
+        columns = _with_formulas(problem.formulas, x, columns, fits)
+    values = np.column_stack([columns.pop(name) for name in goals.names])
     missing = np.isnan(values)
     was_skipped = lacks_objectives & ~lacks_all & (goals.violation(values) > 0)
     known = fits & (~missing.any(axis=1) | was_skipped)
@@ -86,18 +90,19 @@ def _starts(table: Table, problem: Problem, source: str) -> Starts:
         name = goals.names[missing[unknown].sum(axis=0).argmax()]
         notes.append(f"rows that lack a value, such as that of {name!r}, are evaluated: {unknown.sum():,}")
     failures = [(x[row].copy(), rows.failures[row]) for row in np.flatnonzero(failed).tolist()]
-    return Starts(x[known], values[known], x[unknown], failures, [f"{source}: {note}." for note in notes])
+    extras = {name: column[known] for name, column in columns.items()}
+    return Starts(x[known], values[known], x[unknown], failures, [f"{source}: {note}." for note in notes], extras)
 
 
-def _worked_out(problem: Problem, x: Points, columns: dict[str, Values]) -> Points:
-    """Returns the goals' values. A formula may have changed, so its own column counts only for want of outputs."""
-    formulas = problem.formulas
+def _with_formulas(formulas: Formulas, x: Points, columns: dict[str, Values], fits: Mask) -> dict[str, Values]:
+    """A formula may have changed, so the table's column for it counts only for want of an output."""
     lacks_an_output = np.isnan([columns[name] for name in formulas.outputs]).any(axis=0)
-    for name, column in formulas.after(x, columns).items():
-        if name in columns:
-            columns[name] = np.where(lacks_an_output & np.isnan(column), columns[name], column)
-    values = np.column_stack([columns[name] for name in problem.goals.names])
-    return np.where(np.isfinite(values), values, np.nan)
+    worked_out = {}
+    for name, fitting in formulas.after(x[fits], {name: columns[name][fits] for name in formulas.outputs}).items():
+        column = np.full(len(x), np.nan)
+        column[fits] = np.where(np.isfinite(fitting), fitting, np.nan)
+        worked_out[name] = np.where(lacks_an_output & np.isnan(column), columns.get(name, np.nan), column)
+    return columns | worked_out
 
 
 def _drop_screened(screen: Screen, x: Points, *groups: Mask) -> list[str]:

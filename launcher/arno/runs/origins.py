@@ -59,7 +59,8 @@ def starting_points(
 def _starting_records(starts: Starts) -> Iterator[Record]:
     ids = count()
     if len(starts.known):
-        yield Evaluated(list(islice(ids, len(starts.known))), starts.known, starts.values, given=True).record()
+        known = list(islice(ids, len(starts.known)))
+        yield Evaluated(known, starts.known, starts.values, given=True, extras=starts.extras).record()
     for x, failure in starts.failed:
         yield Evaluated([next(ids)], x[None], None, failure, given=True).record()
     if len(starts.unknown):

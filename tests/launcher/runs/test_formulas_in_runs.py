@@ -160,6 +160,7 @@ def test_starting_points_get_their_formulas_anew_and_those_that_break_one_are_le
     ]
     starts = starts_from_maps(rows, problem)
     assert starts.values.tolist() == [[24, 1, 0.5], [10, 2, 0.25], [12, 3, -1]]
+    np.testing.assert_equal(starts.extras, {"supply": [2, math.nan, 1]})
     assert (starts.unknown.tolist(), starts.failed) == ([[0.5, 0.25]], [])
     assert "not simulated: 2, such as one with rest = -0.25 (must be >= 0.0; 0.25 too low)" in starts.notes[0]
 
@@ -176,3 +177,13 @@ def test_a_trial_of_the_wiring_simulates_only_points_that_pass(capsys):
     assert "Point 1 is not simulated: rest = -2 (must be >= 0.0" in capsys.readouterr().err
     assert try_points("p.toml", None, None, io.StringIO())
     assert Path("calls").read_text() == "." * 4
+
+
+def test_a_changed_formula_is_a_changed_problem():
+    Path("p.toml").write_text(file := FILE.replace("{strength} * {rest}", "1"))
+    arno.optimize("p.toml", algorithm="nsga2", evaluations=2, out="run", **QUICK)
+    Path("p.toml").write_text(file.replace("1 - sum", "1-sum"))
+    assert arno.resume("run", evaluations=3).evaluations == 3
+    Path("p.toml").write_text(file.replace("1 - sum", "2 - sum"))
+    with pytest.raises(arno.InputError, match=r"in its formulas \(rest\)"):
+        arno.resume("run", evaluations=4)
