@@ -1,6 +1,7 @@
 """One run of a study, from its trial to the file that keeps its fronts."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -70,6 +71,7 @@ def _run_folder(folder: Path, trial: Trial) -> Path:
 def discard(folder: Path, trial: Trial) -> None:
     """Makes a trial start from nothing. Its run's other files stay until it does."""
     (_run_folder(folder, trial) / RECORD).unlink(missing_ok=True)
+    _path(_run_folder(folder, trial), trial).unlink(missing_ok=True)
     _path(folder, trial).unlink(missing_ok=True)
 
 
@@ -92,23 +94,40 @@ def adopt(folder: Path, trials: Iterable[Trial]) -> int:
     return len(adopted)
 
 
+class _Marks:
+    """Takes a run's front after the first round that reaches each mark.
+
+    A resumed run cannot always replay its earlier rounds, so a run with a folder keeps there the fronts so far.
+    """
+
+    def __init__(self, trial: Trial, job: Job) -> None:
+        self._trial, self._marks = trial, trial.marks[:-1]
+        self._folder = Path(job.out) if job.out else None
+        earlier = Outcome.load(self._folder, trial) if self._folder and job.resume else None
+        self.fronts = earlier.fronts if earlier else {}
+
+    def on_round(self, searcher: Searcher) -> None:
+        reached = self._marks[: bisect_right(self._marks, searcher.evaluations)]
+        if len(reached) != len(self.fronts):  # They are fewer once a replay has begun.
+            front = front_of(searcher.found(), searcher.goals)
+            self.fronts = {mark: self.fronts.get(mark, front) for mark in reached}
+            if self._folder:
+                Outcome(self.fronts, searcher.goals.objectives).save(self._folder, self._trial)
+
+
 def run_trial(trial: Trial, folder: Path) -> Outcome:
-    """Runs in a worker. A front is taken after the first round that reaches its mark."""
-    fronts: dict[int, Points] = {}
-    waiting = trial.marks[:-1]
-
-    def on_round(searcher: Searcher) -> None:
-        while waiting and searcher.evaluations >= waiting[0]:
-            fronts[waiting.pop(0)] = front_of(searcher.found(), searcher.goals)
-
+    """Runs in a worker."""
     try:
-        result = run(_job(trial, folder), on_round=on_round)
+        job = _job(trial, folder)
+        marks = _Marks(trial, job)
+        result = run(job, on_round=marks.on_round)
     except Exception as error:  # Also a plug-in's own faults: the other runs go on.
+        _path(_run_folder(folder, trial), trial).unlink(missing_ok=True)  # Marks passed in an outage do not count.
         return Outcome({}, {}, str(error) if isinstance(error, ArnoError) else f"{type(error).__name__}: {error}")
     if result.status != "finished":
         return Outcome({}, {}, f"it was {result.status}")
     last = result.objectives * result.goals.signs
-    fronts = {mark: fronts.get(mark, last) for mark in trial.marks}
+    fronts = {mark: marks.fronts.get(mark, last) for mark in trial.marks}
     return Outcome(fronts, result.goals.objectives, "", result.evaluations, sum(result.failures.values()))
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from arno.settings.settings import Settings
 from arno.studies import runner
 from arno.studies.outcome import Outcome
 from arno.studies.report import StudyReport
@@ -18,6 +19,7 @@ from arno.studies.study_file import read_study
 from processes import ROOT, lines, problem_file, wait_for, write
 
 HEAD = 'runs = 1\npopulation = 4\nevaluations = 4\nindicators = "hv"\nalgorithms = ["nsga2"]\n'
+THREE_ROUNDS = HEAD.replace("evaluations = 4", "evaluations = 12") + 'problems = ["problem.toml"]'
 
 
 class Here:
@@ -152,14 +154,40 @@ def test_a_released_run_is_not_taken_for_an_equal_problem_in_another_folder(cond
 
 def test_failed_evaluations_make_a_run_short(conduct, capsys):
     simulator(".", "echo >> calls; test $(wc -l < calls) -le 5 && echo $1 $2")
-    write("study.toml", HEAD.replace("evaluations = 4", "evaluations = 12") + 'problems = ["problem.toml"]')
+    write("study.toml", THREE_ROUNDS)
     assert [counts for _, *counts in conduct()[1].short] == [[5, 7]]
     assert "1 of the runs are short, and 7 evaluations failed. The shortest has 5 values" in capsys.readouterr().out
 
 
+def early_front(results):
+    ((_, outcome),) = results.problems["problem.toml"].runs
+    return sorted(outcome.fronts[4].tolist())
+
+
+def test_a_run_that_an_outage_stopped_is_whole_once_the_study_goes_on(conduct):
+    simulator(".", "test -e outage || echo $1 $2")
+    write("study.toml", THREE_ROUNDS)
+    undisturbed = conduct(out="undisturbed")[1]
+    write("outage", "")
+    assert "evaluations failed" in conduct()[1].failed[0][1]
+    Path("outage").unlink()
+    results = conduct()[1]
+    assert (results.finished, results.short) == (1, [])
+    assert early_front(results) == early_front(undisturbed)
+
+
+def test_a_run_that_cannot_be_replayed_keeps_its_early_fronts(conduct, monkeypatch):
+    simulator(".", "echo $1 $2")
+    write("study.toml", THREE_ROUNDS)
+    before = early_front(conduct()[1])
+    shutil.rmtree("out/fronts")  # As if it had been killed at its very end.
+    monkeypatch.setattr(Settings, "is_replayable", False)
+    assert early_front(conduct()[1]) == before
+
+
 def test_a_study_keeps_the_result_of_the_selector(conduct):
     simulator(".", "echo $1 -$1")
-    write("study.toml", HEAD.replace("evaluations = 4", "evaluations = 12") + 'problems = ["problem.toml"]')
+    write("study.toml", THREE_ROUNDS)
     (trial,), _ = conduct()
     assert len(Outcome.load(Path("out"), trial).fronts[12]) == 4
 
