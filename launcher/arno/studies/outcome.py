@@ -134,6 +134,8 @@ def run_trial(trial: Trial, folder: Path) -> Outcome:
 def _job(trial: Trial, folder: Path) -> Job:
     """Evaluations that cost anything get a run's folder, with its journal."""
     settings: dict[str, Any] = trial.settings | {"seed": trial.seed, "transport": "inline", "front": "selector"}
+    if settings.keys().isdisjoint(("algorithm", "variator", "variator_command")):
+        settings["variator"] = "sbx"  # A study compares fixed methods, so it runs `auto` only where that is named.
     job = Job(Settings(**settings), quiet=True)
     if trial.benchmark and not job.settings.has_foreign_variator:
         return job
