@@ -161,6 +161,8 @@ def _gather(
 ) -> list[_Gathered]:
     sets: dict[tuple[object, ...], _Gathered] = {}
     for place, row in enumerate(rows):
+        if len(row.cells) <= min(picked):
+            raise InputError(f"{table.place(row.line)} ends before the objectives begin")
         cells = [cell.strip() for cell in table.cells(row, labels.values())]
         other_lines = row.line - place  # In PISA's layout, each of them starts a new set.
         key = (other_lines if is_pisa else 0, *cells)

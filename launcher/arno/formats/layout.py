@@ -111,14 +111,14 @@ class _Trial:
         self._header = self._named_header() or self._unnamed_header()
 
     def merit(self) -> tuple[int, ...]:
-        """A header that fits its rows counts most; then numbers; then rows of one width; then little other text."""
+        """Names above rows that fit them count most; then numbers in rows of one width; then little other text."""
         header = self._header or Row(0, [])
         named = self._names(header)
-        fits = any(row.line > header.line and len(row.cells) == len(header.cells) for row in self._rows)
-        even = sum(row.width == self._width for row in self._rows)
+        fits = any(row.line > header.line and row.width <= len(header.cells) <= len(row.cells) for row in self._rows)
+        even = [row for row in self._rows if row.width == self._width]
+        numbers = sum(self._numbers[row.line] for row in even)
         texts = sum(map(self._texts, self._with_numbers))
-        titles = header.width if self._delimiter != BLANKS else 0  # Any sentence has words between blanks.
-        return named * fits, fits and titles > 1, sum(self._numbers.values()), named, even, -texts, titles
+        return named * fits, numbers, named, len(even), -texts, header.width
 
     def layout(self) -> Layout:
         """Without a header, the first row of data sets the width."""
@@ -156,6 +156,11 @@ class _Trial:
     def _unnamed_header(self) -> Row | None:
         """Words between blanks, or a lone cell, are a title unless they fit. Other cells are a header anyway."""
         above = [row for row in self._rows if row.line < self._first_data]
-        best = max(above, key=lambda row: (row.width == self._width, row.width >= self._width, row.line), default=None)
+        best = max(reversed(above), key=self._as_titles, default=None)
         is_header = best and (best.width == self._width or (self._delimiter != BLANKS and best.width > 1))
         return best if is_header else None
+
+    def _as_titles(self, row: Row) -> tuple[bool, bool, bool]:
+        """A row of units, which may stand below the header, has gaps, dashes or brackets."""
+        has_words = all(cell.strip()[:1] not in "-([" for cell in row.cells[: self._width])
+        return row.width == self._width, row.width >= self._width, has_words

@@ -24,8 +24,10 @@ def values(*words):
     [
         ("1.0,3.0\t\n2.0,2.0\t\n3.0,1.0\t\n", ""),
         ("1.0D+00 3.0D+00\n2.0d0 2.0d0\n3.0 1.0\n0.1000000-119 9\n", ""),
+        ("Results, Monday\n1,0 3\n2,0 2\n3,0 1\n", ""),
         ("algorithm f1 f2\nnsga2 1 3\nnsga2 2 2\nnsga2 3 1\n", ""),
         ("x,f1 [EUR],f2 (kg)\n,EUR,kg\n9,1,3\n9,2,2\n9,3,1\n", ""),
+        ("run,cost,mass\n-,EUR,kg\n7,1,3\n7,2,2\n7,3,1\n", ""),
         ("run,cost,mass\n1,1,3\n1,2,2\n1,3,1\nTotal,6,6\n", "line 5, 'Total', is a summary"),
         ("design,cost,mass\nA,1,3\nmax,2,2\nC,3,1\nMin:,1,1\nMean,2,2\n", "line 5, 'Min:'"),
         (
@@ -57,7 +59,8 @@ def test_windows_1252():
         ("a,b\n1,3\n2,2\nTotal,5\nmore,7\n", "line 4, column 'a': 'Total'"),
         ('a,b,note\n1,3,"5 inch\n2,2,\n', "line 2: a quote is opened"),
         ("a,b\n1,3\n2," + "9" * 60_000 + "x\n", "line 3, column 'b'"),
-        ("a,b\n1,3\n2," + "9" * 140_000 + "\n", "limit of 131,072 characters"),
+        ("a,b\n1,3\n2," + "x" * 140_000 + "\n", "limit of 131,072 characters"),
+        ("run,a,b\n1,1,3\nEnd of table\n", "line 3 ends before the objectives"),
         ("1 " * 101, "101 objectives, above the limit of 100"),
         ("# Objectives = 2\n# Constraints = 1000000000000\n1 2\n#\n", "up to 100,000"),
     ],
