@@ -1,5 +1,7 @@
 import os
 import stat
+import time
+from itertools import pairwise
 from pathlib import Path
 
 import arno
@@ -24,3 +26,21 @@ def test_new_files_new_folders_and_told_values_reach_the_disk(monkeypatch):
         assert is_on_the_disk(Path("deep/run/journal.msgpack"))
     assert is_on_the_disk(Path("deep/run/front.csv"))
     assert is_on_the_disk(Path("deep/run/run.json"))
+
+
+def test_a_slow_evaluation_is_on_the_disk_before_the_next_begins(monkeypatch):
+    journal, synced, syncs_before = Path("run/journal.msgpack"), set(), []
+
+    def simulate(a):
+        syncs_before.append(len(synced))
+        time.sleep(0.06)
+        return a, -a
+
+    def sync(descriptor):
+        if journal.exists() and os.path.samestat(os.fstat(descriptor), journal.stat()):
+            synced.add(journal.stat().st_size)
+
+    monkeypatch.setattr(os, "fsync", sync)
+    problem = arno.Problem(simulate, variables={"a": arno.Real(0, 1)}, objectives=["f", "g"])
+    arno.optimize(problem, algorithm="nsga2", evaluations=4, transport="inline", out="run")
+    assert all(earlier < later for earlier, later in pairwise(syncs_before))
