@@ -50,9 +50,11 @@ class Driver:
                 reason = observe(False)
         while evaluator.busy:
             self._collect()
-            observe(False)
+            if (limit := observe(False)) and evaluator.is_stranded:
+                reason = limit
+                break
         if search.has_unselected:
-            self._select(partial=bool(waiting))
+            self._select(partial=bool(waiting or evaluator.busy))
         return reason
 
     def _end(self, waiting: list[int]) -> str | None:
@@ -71,8 +73,10 @@ class Driver:
     def _submit(self, waiting: list[int]) -> list[int]:
         """Starts as many as the workers and the budget allow, and returns the others."""
         batch = waiting[: min(self._evaluator.free, self._budget - self._started)]
-        self._evaluator.submit(batch, self._search.x(batch))
-        self._started += len(batch)
+        if wasted := self._evaluator.submit(batch, self._search.x(batch)):
+            self._journal.waste(wasted)
+            self._search.evaluations += wasted
+        self._started += len(batch) + wasted
         return waiting[len(batch) :]
 
     def _collect(self) -> None:

@@ -22,6 +22,8 @@ def replay(search: Search, records: Iterable[Record], on_round: Callable[[Search
                 raise Diverged(f"candidate {answer.ids[0]} is not the one in the journal")
             waiting.difference_update(answer.ids)
             search.tell(answer.ids, answer.values)
+        elif record["type"] == "wasted":
+            search.evaluations += record["count"]
         elif record["type"] == "round" and not record.get("partial"):
             if waiting:
                 raise Diverged(f"candidate {min(waiting)} is not in the journal")

@@ -1,4 +1,5 @@
 import json
+import math
 from collections import namedtuple
 from dataclasses import make_dataclass
 from decimal import Decimal
@@ -152,3 +153,40 @@ def test_anything_gives_numbers_or_a_failure(answer, line):
             continue
         assert list(numbers)[:2] == NAMES
         assert {type(number) for number in numbers.values()} == {float}
+
+
+def skipping(a):
+    """The simulation is skipped where a cheap constraint is broken: in all but a fiftieth of the space."""
+    return np.where(a > 0.02, math.nan, a), np.where(a > 0.02, math.inf, -a), a, np.where(a > 0.02, math.nan, 0)
+
+
+@pytest.mark.parametrize("way", ["function", "vectorized", "tell"])
+def test_a_skipped_simulation_with_a_broken_constraint_is_infeasible_and_steers_the_search(way):
+    goals = {"objectives": NAMES, "constraints": {"size": "<= 0.02", "stress": ">= -1"}}
+    problem = arno.Problem(skipping, variables={"a": arno.Real(0, 1)}, vectorized=way == "vectorized", **goals)
+    if way == "tell":
+        with arno.Optimizer(problem, algorithm="nsga2", population=4, seed=1) as optimizer:
+            for _ in range(100):
+                for candidate in optimizer.ask(4):
+                    optimizer.tell(candidate, skipping(**candidate))
+        result = optimizer.result()
+    else:
+        result = arno.optimize(problem, evaluations=400, **QUICK)
+    assert not result.failures
+    assert len(result.designs) > 1
+    assert all(design["cost"] == design["a"] <= 0.02 for design in result.designs)
+
+
+def test_a_vectorized_function_that_raises_gets_as_many_points_as_are_reported():
+    sizes = []
+
+    def batch(a):
+        sizes.append(len(a))
+        if (a > 0.7).any():
+            raise ValueError("too far")
+        return a, 1 - a
+
+    problem = arno.Problem(batch, variables={"a": arno.Real(0, 1)}, objectives=NAMES, vectorized=True)
+    assert arno.optimize(problem, evaluations=200, out="run", **QUICK | {"population": 20}).evaluations == 200
+    assert sum(sizes) == 200
+    assert arno.resume("run", problem, evaluations=300, quiet=True).evaluations == sum(sizes) == 300

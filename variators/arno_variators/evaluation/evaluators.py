@@ -32,12 +32,17 @@ class Evaluator(ABC):
         """How many candidates could start now."""
 
     @abstractmethod
-    def submit(self, ids: list[int], x: Points) -> None:
-        """Starts evaluations."""
+    def submit(self, ids: list[int], x: Points) -> int:
+        """Starts evaluations. Returns how many further ones that has cost, which gave no results."""
 
     @abstractmethod
     def collect(self, watch: Callable[[], None]) -> list[Evaluated]:
         """Returns what has come back, after a short wait at most. It calls `watch` now and then."""
+
+    @property
+    def is_stranded(self) -> bool:
+        """Whether no worker is there for what is under way."""
+        return False
 
     def close(self) -> None:  # noqa: B027
         """Gives up what is under way."""
@@ -51,8 +56,10 @@ def _evaluated(identity: int, x: Points, attempt: Attempt) -> Evaluated:
 class LocalEvaluator(Evaluator):
     """Evaluates in this process: whole batches with `vectorized`, and single points with `task`."""
 
-    def __init__(self, journal: Journal, task: Task, vectorized: Vectorized | None = None) -> None:
-        self._journal, self._task, self._vectorized = journal, task, vectorized
+    def __init__(
+        self, journal: Journal, task: Task, vectorized: Vectorized | None, note: Callable[[str], None]
+    ) -> None:
+        self._journal, self._task, self._vectorized, self._note = journal, task, vectorized, note
         self._done: list[Evaluated] = []
         self._watched = time.monotonic()
 
@@ -60,12 +67,20 @@ class LocalEvaluator(Evaluator):
     def free(self) -> int:
         return 0 if self.busy else sys.maxsize if self._vectorized else 1
 
-    def submit(self, ids: list[int], x: Points) -> None:
-        self.busy = len(ids)
-        if self._vectorized and self._evaluate_batch(self._vectorized, ids, x):
-            return
+    def submit(self, ids: list[int], x: Points) -> int:
+        self.busy, vectorized = len(ids), self._vectorized
+        if vectorized and self._evaluate_batch(vectorized, ids, x):
+            return 0
+        self._vectorized = None  # Or else every batch might be paid for twice.
         for row in range(len(ids)):
             self._keep(_evaluated(ids[row], x[row : row + 1], self._task(ids[row], x[row])))
+        if not vectorized or all(evaluated.failure for evaluated in self._done):  # An outage costs no budget.
+            return 0
+        self._note(
+            f"Note: a vectorised call failed as a whole. Its {len(ids):,} points were repeated, and count twice; "
+            "from now on each call gets one point. Answer NaN for a point that fails, and batches stay whole."
+        )
+        return len(ids)
 
     def _evaluate_batch(self, vectorized: Vectorized, ids: list[int], x: Points) -> bool:
         """Returns False if the call raised. Evaluated alone, each point then shows whether it is to blame."""
@@ -102,9 +117,16 @@ class LocalEvaluator(Evaluator):
 class WorkerEvaluator(Evaluator):
     """Evaluates on an executor, with at most `workers()` candidates under way."""
 
-    def __init__(self, journal: Journal, task: Task, executor: Executor, workers: Callable[[], int]) -> None:
+    def __init__(
+        self,
+        journal: Journal,
+        task: Task,
+        executor: Executor,
+        workers: Callable[[], int],
+        are_missing: Callable[[], bool],
+    ) -> None:
         self._journal, self._task = journal, task
-        self._executor, self._workers = executor, workers
+        self._executor, self._workers, self._are_missing = executor, workers, are_missing
         self._under_way: set[Future[Attempt]] = set()
         self._done: queue.SimpleQueue[Evaluated | Exception] = queue.SimpleQueue()
         self._closed = False
@@ -113,7 +135,11 @@ class WorkerEvaluator(Evaluator):
     def free(self) -> int:
         return max(self._workers() - self.busy, 0)
 
-    def submit(self, ids: list[int], x: Points) -> None:
+    @property
+    def is_stranded(self) -> bool:
+        return self._done.empty() and self._are_missing()
+
+    def submit(self, ids: list[int], x: Points) -> int:
         for row, identity in enumerate(ids):
             try:
                 future = self._executor.submit(self._task, identity, x[row])
@@ -122,6 +148,7 @@ class WorkerEvaluator(Evaluator):
             self.busy += 1
             self._under_way.add(future)
             future.add_done_callback(partial(self._returned, identity, x[row : row + 1]))
+        return 0
 
     def _returned(self, identity: int, x: Points, future: Future[Attempt]) -> None:
         """Runs in a worker's thread, so no slow selector and no Ctrl-C comes between a result and the journal."""
@@ -136,6 +163,7 @@ class WorkerEvaluator(Evaluator):
 
     def collect(self, watch: Callable[[], None]) -> list[Evaluated]:
         watch()
+        self._are_missing()  # It says so, if they are.
         with suppress(queue.Empty):
             outcome = self._done.get(timeout=0.1)
             self.busy -= 1

@@ -46,7 +46,7 @@ def start_workers(
     """Yields the workers, having checked that the simulator can start. Afterwards nothing of them is left running."""
     if benchmark := problem.benchmark:
         task = Task(_OnePoint(benchmark), problem.space.values, Judge(problem), 0)
-        yield Workers(partial(LocalEvaluator, task=task, vectorized=lambda x: (benchmark.evaluate(x), None)))
+        yield Workers(partial(LocalEvaluator, task=task, vectorized=lambda x: (benchmark.evaluate(x), None), note=note))
         return
     from concurrent.futures import ThreadPoolExecutor
 
@@ -63,9 +63,10 @@ def start_workers(
             simulator, _naming(problem, simulator), Judge(problem), problem.retries if retries is None else retries
         )
         threads: Callable[[], int] = lambda: size  # noqa: E731
+        are_missing: Callable[[], bool] = lambda: False  # noqa: E731
         if dask:
-            executor, cluster_threads = stack.enter_context(dask_executor(dask, simulator.close))
-            threads = threads if count else cluster_threads
+            executor, cluster_threads = stack.enter_context(dask_executor(dask, simulator.close, note))
+            threads, are_missing = threads if count else cluster_threads, cluster_threads.are_missing
         elif executor is None:
             executor = stack.enter_context(ThreadPoolExecutor(size))
         stack.callback(simulator.close)
@@ -75,9 +76,10 @@ def start_workers(
             note(f"Note: {remark}.")
         if own_pool and size == 1 and (problem.vectorized or isinstance(simulator, Function)):
             vectorized = partial(task.batch, problem.space) if problem.vectorized else None
-            yield Workers(partial(LocalEvaluator, task=task, vectorized=vectorized))
+            yield Workers(partial(LocalEvaluator, task=task, vectorized=vectorized, note=note))
         else:
-            yield Workers(partial(WorkerEvaluator, task=task, executor=executor, workers=threads), threads)
+            evaluator = partial(WorkerEvaluator, task=task, executor=executor, workers=threads, are_missing=are_missing)
+            yield Workers(evaluator, threads)
 
 
 @contextmanager

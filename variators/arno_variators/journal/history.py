@@ -42,6 +42,8 @@ class Snapshot:
                 self.pending.pop(identity, None)
                 if values is not None:
                     self.members[identity] = x[row].copy(), values[row].copy()
+        elif record["type"] == "wasted":
+            self.evaluations += record["count"]
         elif record["type"] == "round" and not record.get("partial"):
             for identity in record["dropped"]:
                 self.members.pop(identity, None)  # Its record may be damaged or amended.

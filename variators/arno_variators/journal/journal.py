@@ -14,7 +14,7 @@ import msgpack
 from arno_protocol.errors import ArnoError
 from arno_protocol.support import system
 from arno_variators.journal.frames import frame
-from arno_variators.journal.records import Evaluated, Record
+from arno_variators.journal.records import Evaluated, Record, wasted
 
 _RESERVE_BYTES = 2**18
 _SYNC_SECONDS = 1.0
@@ -57,6 +57,12 @@ class Journal:
                 listener(evaluated)
         if error:
             raise error
+
+    def waste(self, count: int) -> None:
+        """Records evaluations that cost budget and gave no results."""
+        with self._lock:
+            self.evaluations += count
+            self.write(wasted(count))
 
     def write(self, record: Record, *, sync: bool = False) -> None:
         """Records anything else."""

@@ -127,6 +127,11 @@ def selection(dropped: list[int], *, partial: bool = False) -> Record:
     return {"type": "round", "dropped": dropped, "partial": True} if partial else {"type": "round", "dropped": dropped}
 
 
+def wasted(count: int) -> Record:
+    """So many evaluations gave no results: they were in a batch that failed as a whole, and were made again."""
+    return {"type": "wasted", "count": count}
+
+
 def retry(ids: Sequence[int], x: Points) -> Record:
     """These failed evaluations are void, and their candidates wait again."""
     return asked(ids, x) | {"type": "retry"}

@@ -8,6 +8,7 @@ from arno_variators.evaluation.simulators.simulator import EvaluationError, Stop
 _COMPLAINT = re.compile(r"error\b|exception\b|\b(fatal|failed|abort|cannot\b)", re.IGNORECASE)
 _NO_COMPLAINT = re.compile(r"backtrace|\b(0|no) errors?\b", re.IGNORECASE)
 _PARTICULARS = re.compile(r"(?<!\S)\S*[/\\]\S*|(?<![\w.])[-+]?\.?\d[\w.+-]*")
+_FRAME = re.compile(r"#\d+ +0x|\tat ")
 _LINES = 10
 
 
@@ -36,6 +37,6 @@ def last_lines(stream: str, text: str) -> str:
 
 
 def _lines(text: str) -> list[str]:
-    """What a terminal would act on is left out."""
+    """Leaves out what a terminal would act on, and the frames of a backtrace, which would crowd out its cause."""
     plain = re.sub(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x08\x0e-\x1f\x7f]", "", text)
-    return [line.rstrip() for line in plain.splitlines() if line.strip()]
+    return [line.rstrip() for line in plain.splitlines() if line.strip() and not _FRAME.match(line)]
