@@ -6,6 +6,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
+from arno.formats.toml import TomlTable
+from arno_protocol.errors import InputError, quote
+
 _WHOLE_BYTES = 2**24
 _SAMPLES = 256
 _LEADS_TO_OUTPUT = re.compile(r">|tee|-o|-[\w-]*(out|log|result|report|save|write|cache|dump|history)[\w-]*", re.I)
@@ -35,6 +38,15 @@ def _is_output(name: str, before: str) -> bool:
     if before != ">" and name.lower().endswith(_SCRIPT_SUFFIXES):
         return False
     return bool(_LEADS_TO_OUTPUT.fullmatch(before) or _NAMES_OUTPUT.search(Path(name).name))
+
+
+def existing(table: TomlTable, key: str, folder: Path) -> list[str]:
+    """Returns the files and folders that a key lists."""
+    names = table.texts(key)
+    for name in names:
+        if not (name and os.path.exists(folder / name)):  # noqa: PTH110
+            raise InputError(f"{key} names {quote(name)}, which does not exist in {folder}")
+    return names
 
 
 def digests(names: Iterable[str], folder: Path) -> dict[str, str]:

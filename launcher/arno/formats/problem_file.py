@@ -8,7 +8,7 @@ from arno_protocol.errors import InputError, quote, unknown
 from arno_variators.problem.problem import Problem
 from arno_variators.problem.variables import KEYS, KINDS, Variable
 
-_SECTIONS = ("variables", "formulas", "objectives", "constraints", "evaluate")
+_SECTIONS = ("variables", "formulas", "outputs", "objectives", "constraints", "evaluate")
 _REQUIRED = {"real": ("low", "high"), "integer": ("low", "high"), "choice": ("values",), "binary": ()}
 
 

@@ -1,17 +1,17 @@
 """The part of a problem file that says how its simulator is called."""
 
-import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from arno.formats.named_files import digest, digests, named_files
+from arno.formats.command_table import DECK_KEYS, read_command
+from arno.formats.durations import read_duration
+from arno.formats.named_files import digest, digests, existing, named_files
+from arno.formats.outputs_table import read_outputs
 from arno.formats.toml import TomlTable
-from arno_protocol.errors import InputError, quote
+from arno_protocol.errors import InputError, about, quote
 from arno_protocol.support.children import command_words
-from arno_variators.evaluation.simulators.command import Command
 from arno_variators.evaluation.simulators.function import Isolated
-from arno_variators.evaluation.simulators.placeholders import check_names
-from arno_variators.evaluation.simulators.program import Program
 from arno_variators.evaluation.simulators.server import Server, farewell_for
 from arno_variators.problem.problem import Problem
 from arno_variators.problem.variables import Choice
@@ -21,67 +21,71 @@ _OPTIONS = ("timeout", "retries", "noisy", "vectorized")
 
 
 class SimulatorTables:
-    """[evaluate], with its keys checked."""
+    """[evaluate] and [outputs]."""
 
     def __init__(self, sections: TomlTable, folder: Path) -> None:
-        self._evaluate = TomlTable(sections["evaluate"], "[evaluate]", (*_WAYS, *_OPTIONS, "files"))
-        self._folder = folder
+        self._evaluate = TomlTable(sections["evaluate"], "[evaluate]", (*_WAYS, *_OPTIONS, *DECK_KEYS, "keep", "files"))
+        self._outputs, self._folder = sections.get("outputs", {}), folder
 
     def options(self) -> dict[str, Any]:
-        """Returns the arguments that it has for `Problem`."""
+        """Returns the arguments that they have for `Problem`."""
         self._evaluate.truth("vectorized")
-        return {key: value for key, value in self._evaluate.items() if key in _OPTIONS}
+        options = {key: value for key, value in self._evaluate.items() if key in _OPTIONS}
+        if isinstance(options.get("timeout"), str):
+            with about("timeout"):
+                options["timeout"] = read_duration(options["timeout"])
+        return options
 
     def attach(self, problem: Problem) -> None:
-        """Gives the problem its simulator."""
-        problem.source = dict(self._evaluate)
-        problem.function = program = _program(self._evaluate, problem, self._folder)
-        problem.files = digests(self._files(program), self._folder)
+        """Gives the problem its simulator, and what shows a change in that."""
+        evaluate, folder, way = self._evaluate, self._folder, self._way()
+        problem.source = {key: value for key, value in evaluate.items() if key != "keep"}
+        if self._outputs:
+            problem.source["outputs"] = self._outputs
+        if way == "function":
+            file, name = _function(evaluate[way], folder)
+            problem.source[file], named = digest(folder / file), [file]
+            problem.function = Isolated(function=f"{file}:{name}", vectorized=problem.vectorized, folder=folder)
+        else:
+            if not isinstance(evaluate[way], str | list):
+                raise InputError(f"{way} must be text or a list of arguments, not {quote(evaluate[way])}")
+            words = command_words(evaluate[way])
+            named = list(named_files(words, folder))
+            if way == "command":
+                problem.function = read_command(words, evaluate, read_outputs(self._outputs, problem), problem, folder)
+            else:
+                problem.function = _server(words, named, problem, folder)
+        listed = [name for key in ("files", *DECK_KEYS) for name in existing(evaluate, key, folder)]
+        problem.files = digests(listed if "files" in evaluate else named + listed, folder)
 
-    def _files(self, program: Program) -> list[str]:
-        """Returns the files on which the results depend."""
-        if "files" in self._evaluate:
-            return self._paths("files")
-        if isinstance(program, Command | Server):
-            return list(named_files(program.words, self._folder))
-        return [self._evaluate["function"].strip().rpartition(":")[0]]
+    def _way(self) -> str:
+        ways = [way for way in _WAYS if way in self._evaluate]
+        if len(ways) != 1:
+            raise InputError(
+                f"[evaluate] must have one of function, command and server, not {' and '.join(ways) or 'none'}"
+            )
+        way = ways[0]
+        if way != "function" and self._evaluate.truth("vectorized"):
+            raise InputError(f"only a function can be vectorized, not a {way}")
+        extras = [key for key in (*DECK_KEYS, "keep") if key in self._evaluate] + ["[outputs]"] * bool(self._outputs)
+        if way != "command" and extras:
+            raise InputError(f"only a command can have {extras[0]}, not a {way}")
+        return way
 
-    def _paths(self, key: str) -> list[str]:
-        names = self._evaluate.texts(key)
-        for name in names:
-            if not (name and os.path.exists(self._folder / name)):  # noqa: PTH110
-                raise InputError(f"{key} names {quote(name)}, which does not exist in {self._folder}")
-        return names
+
+def _function(value: object, folder: Path) -> tuple[str, str]:
+    """Returns its file and its name."""
+    file, _, name = value.strip().rpartition(":") if isinstance(value, str) else ("", "", "")
+    if not (file and name):
+        raise InputError(f'function must read like "beam.py:simulate", not {quote(value)}')
+    if not (folder / file).is_file():
+        raise InputError(f"the function's file {folder / file} does not exist")
+    return file, name
 
 
-def _program(evaluate: dict[str, Any], problem: Problem, folder: Path) -> Program:
-    ways = [way for way in _WAYS if way in evaluate]
-    if len(ways) != 1:
-        raise InputError(
-            f"[evaluate] must have one of function, command and server, not {' and '.join(ways) or 'none'}"
-        )
-    way, value = ways[0], evaluate[ways[0]]
-    if way == "function":
-        file, _, name = value.strip().rpartition(":") if isinstance(value, str) else ("", "", "")
-        if not (file and name):
-            raise InputError(f'function must read like "beam.py:simulate", not {quote(value)}')
-        if not (folder / file).is_file():
-            raise InputError(f"the function's file {folder / file} does not exist")
-        problem.source[file] = digest(folder / file)
-        return Isolated(function=f"{file}:{name}", vectorized=problem.vectorized, folder=folder)
-    if problem.vectorized:
-        raise InputError(f"only a function can be vectorized, not a {way}")
-    if not isinstance(value, str | list):
-        raise InputError(f"{way} must be text or a list of arguments, not {quote(value)}")
-    words = command_words(value)
-    if way == "command":
-        for word in words:
-            check_names(word, [*problem.space.variables, "workdir", "id"])
-        return Command(words=words, folder=folder)
+def _server(words: Sequence[str], files: list[str], problem: Problem, folder: Path) -> Server:
     for name, variable in problem.space.variables.items():
         for choice in variable.values if isinstance(variable, Choice) else ():
             if len(str(choice).split()) != 1 or str(choice) != str(choice).strip():
                 raise InputError(f"a server reads values between blanks, so {name!r} cannot be {choice!r}")
-    return Server(
-        words=words, folder=folder, farewell=farewell_for(folder / name for name in named_files(words, folder))
-    )
+    return Server(words=words, folder=folder, farewell=farewell_for(folder / name for name in files))

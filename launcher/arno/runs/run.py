@@ -7,6 +7,7 @@ from pathlib import Path
 
 from arno.results.folder import WORKDIRS
 from arno.results.result import Result
+from arno.results.workdirs import FrontWorkdirs, keeps_front
 from arno.runs.advice import PenaltyWatch, advise
 from arno.runs.monitor import Monitor
 from arno.runs.origins import Initial
@@ -65,6 +66,7 @@ def _run_own(
             dask=settings.dask,
             retries=settings.retries,
             workdirs=workdirs,
+            note=note,
         ) as workers,
     ):
         search, waiting, _, recorder = books.enter_context(
@@ -73,6 +75,8 @@ def _run_own(
         advise(settings, problem, search, workers.count(), note)
         if not problem.benchmark:
             recorder.journal.subscribe(PenaltyWatch(problem.goals, note).add)
+        if job.out and keeps_front(problem):
+            recorder.journal.subscribe(FrontWorkdirs(Path(job.out), problem).add)
         with closing(workers.evaluator(recorder.journal)) as evaluator:
             budget = settings.evaluations or 0
             driver = Driver(search, evaluator, recorder.journal, budget=budget, asynchronous=settings.asynchronous)

@@ -1,8 +1,10 @@
 """`arno evaluate`: a few points, to see whether a simulator is wired right."""
 
 import sys
+import tempfile
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -13,6 +15,10 @@ from arno.formats.tables import write_rows
 from arno.results.export import cells_of
 from arno.settings.problems import load_problem
 from arno_protocol.arrays import Points
+from arno_variators.evaluation.simulators.command import Command
+from arno_variators.evaluation.simulators.outputs import find_outputs
+from arno_variators.evaluation.simulators.simulator import EvaluationError
+from arno_variators.evaluation.simulators.workdirs import workdir_of
 from arno_variators.evaluation.workers import start_workers
 from arno_variators.journal.journal import Journal
 from arno_variators.problem.problem import Problem
@@ -23,12 +29,16 @@ def try_points(name: str | None, file: Path | None, workers: int | None, output:
     problem, _ = load_problem(name)
     space, goals = problem.space, problem.goals
     x = read_points(file, space) if file else _random_points(problem)
-    extras = [name for name in (*problem.outputs, *problem.formulas.names) if name not in goals.names]
+    command = _keeping_all(problem)
+    answered = command.outputs if command and command.outputs else problem.outputs
+    extras = [name for name in (*answered, *problem.formulas.names) if name not in goals.names]
     journal, written = Journal(), 0
     returned = dict(_screened_out(problem, x, [*goals.names, *extras]))
     waiting = [row for row in range(len(x)) if row not in returned]
     with (
-        start_workers(problem, count=workers) as started_workers,
+        start_workers(
+            problem, count=workers, workdirs=command.workdirs if command else None, note=_say
+        ) as started_workers,
         closing(started_workers.evaluator(journal)) as evaluator,
     ):
         write_rows(output, [[*space.variables, *goals.names, *extras]])
@@ -39,12 +49,39 @@ def try_points(name: str | None, file: Path | None, workers: int | None, output:
             for evaluated in evaluator.collect(lambda: None):
                 returned.update(zip(evaluated.ids, cells_of(evaluated, space, goals, extras), strict=True))
                 if evaluated.failure:
-                    print(f"Point {evaluated.ids[0] + 1} {evaluated.failure}", file=sys.stderr)
+                    _say(f"Point {evaluated.ids[0] + 1} {evaluated.failure}")
+                if command:
+                    _show_sources(command, evaluated.ids[0], has_failed=bool(evaluated.failure))
             while written in returned:
                 write_rows(output, [returned.pop(written)])
                 written += 1
             output.flush()
     return not journal.failures
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def _keeping_all(problem: Problem) -> Command | None:
+    """If the problem's evaluations have folders, has them all kept in a new temporary one, and returns its command."""
+    if not (isinstance(problem.function, Command) and problem.function.keep):
+        return None
+    workdirs = Path(tempfile.mkdtemp(prefix="arno-evaluate-")).resolve()
+    problem.function = command = replace(problem.function, keep="all", workdirs=workdirs)
+    return command
+
+
+def _show_sources(command: Command, identity: int, *, has_failed: bool) -> None:
+    """Shows the line that each output came from, as far as they are there."""
+    assert command.workdirs
+    workdir = workdir_of(identity, command.workdirs)
+    if not has_failed:
+        _say(f"Point {identity + 1} is in {workdir}")
+    with suppress(EvaluationError):
+        for name, (value, line) in find_outputs(command.outputs, workdir):
+            shown = " ".join(line.text.split())[:200]
+            _say(f"  {name} = {value:.9g}, from {command.outputs[name].source}, line {line.number}: {shown}")
 
 
 def _random_points(problem: Problem) -> Points:
@@ -62,6 +99,6 @@ def _screened_out(problem: Problem, x: Points, names: list[str]) -> Iterator[tup
     """Yields the place and the cells of each point that breaks a cheap constraint, and says that it does."""
     if screen := problem.screen:
         for row in np.flatnonzero(screen.violation(x)).tolist():
-            print(f"Point {row + 1} is not simulated: {screen.verdicts(x[row])}", file=sys.stderr)
+            _say(f"Point {row + 1} is not simulated: {screen.verdicts(x[row])}")
             known = problem.formulas.fillings(x[row])
             yield row, [known.get(name) for name in (*problem.space.variables, *names)]

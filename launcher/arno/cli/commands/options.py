@@ -8,10 +8,11 @@ from typing import Any, TypeVar
 
 import click
 
+from arno.formats.durations import read_duration
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 PATH = click.Path(path_type=Path)
-_UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
 
 
 def together(*options: Callable[[Function], Function]) -> Callable[[Function], Function]:
@@ -28,9 +29,9 @@ def together(*options: Callable[[Function], Function]) -> Callable[[Function], F
 def seconds(text: str) -> float:
     """Reads a duration such as 90, 30m or 8h."""
     try:
-        return float(text[:-1]) * _UNITS[text[-1]] if text[-1:] in _UNITS else float(text)
-    except ValueError:
-        raise click.BadParameter(f"{text!r} is no duration; write seconds, or as in 30m, 8h or 2d") from None
+        return read_duration(text)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
 
 
 def integer(text: str) -> int:

@@ -1,0 +1,80 @@
+"""A problem file's command, with its deck and its outputs, checked before any evaluation is spent on a mistake."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path, PurePath
+
+import numpy as np
+
+from arno.formats.named_files import existing, named_files
+from arno.formats.toml import TomlTable
+from arno_protocol.errors import InputError, quote, unknown
+from arno_variators.evaluation.simulators.command import Command
+from arno_variators.evaluation.simulators.deck import Deck, Template, place_of
+from arno_variators.evaluation.simulators.outputs import Output
+from arno_variators.evaluation.simulators.placeholders import check_names, fill, used_names
+from arno_variators.evaluation.simulators.workdirs import KEEPS, STDERR, STDOUT
+from arno_variators.problem.arrays import array_name
+from arno_variators.problem.problem import Problem
+
+DECK_KEYS = ("templates", "copy", "stdin")
+
+
+def read_command(
+    words: Sequence[str], evaluate: TomlTable, outputs: Mapping[str, Output], problem: Problem, folder: Path
+) -> Command:
+    """Returns the command."""
+    files = [output.file for output in outputs.values() if output.file]
+    deck = _deck(evaluate, files, folder) if files or evaluate.keys() & DECK_KEYS else None
+    names_workdir = "workdir" not in problem.space.variables and any("{workdir}" in word for word in words)
+    default = "front" if deck else "failed" if outputs or names_workdir else None
+    keep = (evaluate.text("keep") or "").strip().lower() if "keep" in evaluate else default
+    if keep is not None and keep not in KEEPS:
+        raise InputError(unknown("value of keep", keep, KEEPS))
+    command = Command(words=words, folder=folder, deck=deck, outputs=outputs, keep=keep)
+    _try_placeholders(words, deck.templates if deck else (), problem)
+    return replace(command, doubts=[*_unused(command, problem), *_left_behind(command, folder)])
+
+
+def _deck(evaluate: TomlTable, output_files: list[str], folder: Path) -> Deck:
+    stdin, copies = evaluate.text("stdin"), existing(evaluate, "copy", folder)
+    templates = dict.fromkeys(existing(evaluate, "templates", folder) + existing(evaluate, "stdin", folder))
+    for name in copies:
+        if folder.is_relative_to((folder / name).resolve()):
+            raise InputError(f"copy names {quote(name)}, which holds the problem file and so may hold its runs")
+    written = {PurePath(name) for name in (STDOUT, STDERR, *output_files)}
+    sources: dict[PurePath, Path] = {}
+    for name in (*templates, *copies):
+        if place_of(name) in written:
+            raise InputError(f"{quote(name)} cannot be an input: the evaluation writes a file of that name")
+        if sources.setdefault(place_of(name), (folder / name).resolve()) != (folder / name).resolve():
+            raise InputError(f"two inputs would be {str(place_of(name))!r} in the evaluation's folder")
+    return Deck([Template.read(name, folder) for name in templates], copies, stdin)
+
+
+def _try_placeholders(words: Sequence[str], templates: Sequence[Template], problem: Problem) -> None:
+    """Fills them in at a few points, as a format may not fit its values."""
+    space, formulas = problem.space, problem.formulas
+    for word in words:
+        check_names(word, dict.fromkeys([*formulas.placeholders, "workdir", "id"]))
+    for x in space.decode(np.random.default_rng(0).random((3, len(space)))):
+        values = {"id": 0, "workdir": "", **formulas.fillings(x)}
+        for word in words:
+            fill(word, values)
+        for template in templates:
+            template.filled(values)
+
+
+def _unused(command: Command, problem: Problem) -> Iterator[str]:
+    variables = problem.space.variables
+    texts = [*command.words, *(template.text for template in (command.deck or Deck()).templates)]
+    used = {name for text in texts for name in used_names(text, variables)} | problem.formulas.used
+    if unused := [name for name in variables if name not in used and array_name(name) not in used]:
+        listed = ", ".join(f"{{{name}}}" for name in unused[:5]) + f" and {len(unused) - 5:,} more" * (len(unused) > 5)
+        yield f"neither the command nor a template or a formula uses {listed}"
+
+
+def _left_behind(command: Command, folder: Path) -> Iterator[str]:
+    for name in named_files(command.words, folder):
+        if command.deck and name != command.words[0] and not (Path(name).anchor or command.deck.holds(name)):
+            yield f"the command runs in a fresh folder, which lacks {name}; name it under copy or templates"

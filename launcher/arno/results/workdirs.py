@@ -1,0 +1,43 @@
+"""`keep = "front"`: an evaluation's folder goes as soon as its design is dominated."""
+
+import shutil
+import threading
+from pathlib import Path
+
+from arno.results.archive import new_archive
+from arno.results.folder import JOURNAL, WORKDIRS
+from arno_variators.evaluation.simulators.workdirs import workdir_of
+from arno_variators.journal.history import History
+from arno_variators.journal.records import Evaluated
+from arno_variators.problem.problem import Problem
+
+
+def keeps_front(problem: Problem) -> bool:
+    """Tells whether a problem has a command that asks for this."""
+    return "command" in problem.source and getattr(problem.function, "keep", None) == "front"
+
+
+class FrontWorkdirs:
+    """Judges by the front of all evaluations, or by the least violating designs. Failures are not its business."""
+
+    def __init__(self, folder: Path, problem: Problem) -> None:
+        """Starts from what the run's journal holds so far."""
+        self._workdirs, self._lock = folder / WORKDIRS, threading.Lock()
+        self._archive = new_archive(problem.space, problem.goals, noisy=problem.noisy, limit=None)
+        self._kept: set[int] = set()
+        for evaluated in History(folder / JOURNAL).evaluations():
+            self._take(evaluated)
+
+    def add(self, evaluated: Evaluated) -> None:
+        """Takes evaluations in, and removes the folders that are no longer wanted. Any thread may call this."""
+        with self._lock:
+            self._take(evaluated)
+            unwanted = self._kept.difference(self._archive.front()[0].ids)
+            self._kept -= unwanted
+        for identity in unwanted:
+            shutil.rmtree(workdir_of(identity, self._workdirs), ignore_errors=True)
+
+    def _take(self, evaluated: Evaluated) -> None:
+        self._archive.add(evaluated)
+        if not evaluated.failure:
+            self._kept.update(evaluated.ids)
