@@ -14,6 +14,7 @@ from arno_variators.problem.space import Space
 from talk import ALL_SELECTORS, CLASSICS
 
 QUICK = {"seed": 1, "transport": "inline", "quiet": True}
+EVERY_VARIATOR = [name + ":until=16" * (name == "kriging") for name in VARIATORS]
 
 
 def recording(function, **description):
@@ -21,7 +22,7 @@ def recording(function, **description):
     return arno.Problem(lambda **x: calls.append(x) or function(**x), **description), calls
 
 
-@pytest.mark.parametrize("variator", list(VARIATORS))
+@pytest.mark.parametrize("variator", EVERY_VARIATOR)
 def test_a_variable_with_equal_bounds_keeps_its_value(variator):
     variables = {
         "a": arno.Real(0, 1),
@@ -99,7 +100,7 @@ def test_memory_stays_flat():
     assert peak(50_000) < 1.3 * peak(5_000)
 
 
-@pytest.mark.parametrize("variator", list(VARIATORS))
+@pytest.mark.parametrize("variator", EVERY_VARIATOR)
 @pytest.mark.parametrize("selector", ALL_SELECTORS)
 def test_every_selector_runs_with_every_variator_and_improves_on_random_search(selector, variator):
     spec = "hype:samples=1000" if selector == "hype" else selector
@@ -120,7 +121,7 @@ def test_every_algorithm_copes_with_mixed_variables_constraints_and_failures(alg
 
     variables = {"a": arno.Real(0, 1), "n": arno.Integer(0, 9), "rib": arno.Binary()}
     problem = arno.Problem(simulate, variables=variables, objectives=["f", "g"], constraints={"c": ">= 0.2"})
-    spec = algorithm + ":switch=100" * (algorithm == "sms-emoa-gradient")
+    spec = algorithm + ":switch=100" * (algorithm == "sms-emoa-gradient") + ":until=20" * (algorithm == "auto")
     result = arno.optimize(problem, algorithm=spec, population=12, evaluations=450, **QUICK)
     assert result.evaluations == 450
     assert result.constraints.min() >= 0.2

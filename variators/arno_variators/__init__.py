@@ -17,6 +17,8 @@ VARIATORS = Registry(
         "mutation": "arno_variators.operators.mutation:Mutation",
         "derandomized": "arno_variators.operators.derandomized:Derandomized",
         "gradient": "arno_variators.operators.gradient:Gradient",
+        "mix": "arno_variators.operators.mix:Mix",
+        "kriging": "arno_variators.operators.kriging.variator:Kriging",
     },
 )
 

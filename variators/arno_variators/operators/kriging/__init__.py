@@ -1,0 +1,1 @@
+"""Model-assisted variation: `variator.py` is the part, and `proposer.py` puts the other modules together."""

@@ -1,0 +1,51 @@
+"""The search for the point that promises most: a few generations of mutation, on the models alone."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.random import Generator
+
+from arno_protocol.arrays import Points, Values
+from arno_variators.problem.problem import Problem
+from arno_variators.problem.space import Space
+
+_BROOD = 100
+_GENERATIONS = 7
+_KEPT = 8
+
+
+def search(promise: Callable[[Points], Values], seeds: Points, problem: Problem, rng: Generator) -> Points:
+    """Returns points of the unit cube, the most promising first. It starts near and between the seeds, and anywhere."""
+    first, second = rng.choice(seeds, (2, _BROOD))
+    between = first + rng.uniform(-0.3, 1.3, (_BROOD, 1)) * (second - first)
+    near = _mutated(rng.choice(seeds, 2 * _BROOD), (-2, 0), problem.space, rng)
+    points = _screened(np.vstack((near, between.clip(0, 1), rng.random(first.shape))), seeds, problem, rng)
+    scores = promise(points)
+    for generation in range(_GENERATIONS):
+        best = points[np.argsort(-scores, kind="stable")[:_KEPT]]
+        decades = (-2.5 - 0.1 * generation, -0.3 - 0.15 * generation)
+        new = _screened(_mutated(rng.choice(best, _BROOD), decades, problem.space, rng), best, problem, rng)
+        points, scores = np.vstack((points, new)), np.r_[scores, promise(new)]
+    return points[np.argsort(-scores, kind="stable")]
+
+
+def _screened(points: Points, known: Points, problem: Problem, rng: Generator) -> Points:
+    """Returns the points that pass the cheap constraints. If few do, some of the others are moved so that they pass."""
+    if not (screen := problem.screen):
+        return points
+    passes = screen.violation(problem.space.decode(points)) == 0
+    mended = screen.mend(points[~passes][: max(_KEPT - passes.sum(), 1)], rng, known) if not passes.all() else known[:0]
+    screened = np.vstack((points[passes], mended))
+    return screened if len(screened) else known
+
+
+def _mutated(points: Points, decades: tuple[float, float], space: Space, rng: Generator) -> Points:
+    """Moves some variables by a step within the `decades`. Now and then it draws one anew, often onto a bound."""
+    count, variables = points.shape
+    is_moved = rng.random(points.shape) < rng.uniform(1 / variables, 1, (count, 1))
+    is_moved[np.arange(count), rng.integers(variables, size=count)] = True
+    steps = 10 ** rng.uniform(*decades, (count, 1)) * rng.standard_normal(points.shape)
+    # A small step seldom leaves a discrete variable's cell.
+    is_drawn = rng.random(points.shape) < np.where(space.levels, 0.7, 0.3) / variables
+    anew = np.where(space.levels, rng.random(points.shape), rng.uniform(-0.5, 1.5, points.shape))
+    return np.where(is_drawn, anew, points + is_moved * steps).clip(0, 1)
