@@ -81,7 +81,8 @@ class Optimizer:
             method = (algorithm, selector, variator, population, offspring)
             settings = Settings(name, *method, seed=seed, initial=file, front=front)
         folder = None if out is None else os.fspath(out)
-        job, given = prepare(Job(settings, folder, force, resume, accept_changes=True, quiet=True), given)
+        job = Job(settings, folder, force, resume, accept_changes=True, quiet=True)
+        job, given = prepare(job, given, has_budget=False)
         # Values come back in an order of the user's, as they do from asynchronous workers.
         job = replace(job, settings=replace(job.settings, asynchronous=True, transport="inline"))
         stack = ExitStack()

@@ -35,6 +35,7 @@ class Result:
     title: str
     benchmark: Benchmark | None = None
     is_thinned: bool = False
+    choices: str = ""
 
     def __repr__(self) -> str:
         lines = [("evaluations", f"{self.evaluations:,} in {self.seconds:.1f} s"), *summary.of_failures(self.failures)]
@@ -44,6 +45,8 @@ class Result:
             lines += summary.of_least_violating(self.nearest, self.goals, is_saved=bool(self.folder))
         if self.is_thinned:
             lines.append(("thinned", summary.THINNED))
+        if self.choices:
+            lines.append(("method", self.choices))
         lines.append(("seed", str(self.seed)))
         if self.folder:
             lines.append(("folder", str(self.folder)))

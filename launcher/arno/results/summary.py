@@ -7,9 +7,11 @@ import numpy as np
 from arno.results.archive import MAX_DESIGNS
 from arno.results.designs import Designs
 from arno.results.folder import LEAST_VIOLATING
+from arno.settings.auto import is_auto
 from arno.settings.problem_names import short_name
 from arno.settings.settings import Settings
 from arno_assessment.volume import is_costly, quick_hypervolume, reference_behind
+from arno_protocol.support.options import split_spec
 from arno_variators.problem.benchmark import Benchmark
 from arno_variators.problem.goals import Goals
 
@@ -24,6 +26,16 @@ def title(settings: Settings, selector: str) -> str:
     halves = " + ".join(filter(None, (selector, (settings.variator or "").partition(":")[0])))
     method = (settings.algorithm or halves).partition(":")[0]
     return f"{method} on {short_name(settings.problem)}" if settings.problem else method
+
+
+def choices(settings: Settings, selector: str) -> str:
+    """Says what `auto` has chosen. Any other method was named by the user."""
+    if not is_auto(settings):
+        return ""
+    variator, options = split_spec(settings.variator or "")
+    if variator == "kriging" and "until" in options:
+        variator += f" for {int(options['until']):,} evaluations, then mix"
+    return f"{selector} + {variator}; population {settings.population}, offspring {settings.offspring}"
 
 
 def as_text(head: str, lines: Lines) -> str:

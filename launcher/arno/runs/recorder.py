@@ -14,7 +14,7 @@ from arno.results.designs import front_of, save_front, tabulate
 from arno.results.folder import JOURNAL, created
 from arno.results.record import versions, write_record
 from arno.results.result import Result
-from arno.results.summary import title
+from arno.results.summary import choices, title
 from arno.runs.resume import Past
 from arno.settings.settings import Job, Settings
 from arno_protocol.arrays import Points
@@ -119,6 +119,7 @@ class Recorder:
             title=self.title,
             benchmark=self.subject.benchmark,
             is_thinned=is_thinned,
+            choices=choices(self.settings, searcher.selector_name),
         )
 
     def write_record(self, folder: Path, status: str, reason: str = "") -> None:

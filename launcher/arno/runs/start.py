@@ -13,6 +13,7 @@ from arno.runs.pairing import selector_link
 from arno.runs.recorder import Recorder, Subject, recording
 from arno.runs.resume import as_begun, reopened, resumed
 from arno.runs.selector_process import SelectorProcess
+from arno.settings.auto import with_auto
 from arno.settings.defaults import resolve
 from arno.settings.problems import describe, load_problem
 from arno.settings.settings import Job
@@ -34,7 +35,7 @@ class Started(NamedTuple):
     recorder: Recorder
 
 
-def prepare(job: Job, problem: Problem | None) -> tuple[Job, Problem]:
+def prepare(job: Job, problem: Problem | None, *, has_budget: bool = True) -> tuple[Job, Problem]:
     """Returns the job with its defaults written out, and the problem: the one given, or else the one that it names."""
     settings = job.settings
     if job.out and not job.resume:
@@ -42,7 +43,7 @@ def prepare(job: Job, problem: Problem | None) -> tuple[Job, Problem]:
     if problem is None:
         problem, name = load_problem(settings.problem)
         settings = replace(settings, problem=name)
-    settings = resolve(settings, problem)
+    settings = resolve(with_auto(settings, problem, has_budget=has_budget), problem)
     return replace(job, settings=as_begun(settings, Path(str(job.out))) if job.resume else settings), problem
 
 
