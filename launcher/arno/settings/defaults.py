@@ -29,6 +29,8 @@ def resolve(settings: Settings, problem: Problem | None) -> Settings:
             offspring = 1
         if settings.has_own_selector and not selector:
             selector = default_selector(len(problem.goals.objectives))
+        if settings.asynchronous:
+            selector = selector and _for_late_offspring(selector)
         if not problem.benchmark:
             selector = selector and free_of_units(selector, SELECTORS)
             variator = free_of_units(variator, VARIATORS)
@@ -65,6 +67,12 @@ def free_of_units(spec: str, registry: Registry[Any]) -> str:
     if is_own and "normalize" in options_of(part) and options.keys().isdisjoint(("normalize", "reference", "epsilon")):
         return join_spec(name, options | {"normalize": "true"})
     return spec
+
+
+def _for_late_offspring(spec: str) -> str:
+    """MOEA/D takes an offspring for that of its latest parents, which is wrong when workers finish in any order."""
+    name, options = split_spec(spec)
+    return join_spec(name, {"placement": "gain"} | options) if name == "moead" else spec
 
 
 def _with_algorithm(settings: Settings, spec: str) -> Settings:

@@ -9,6 +9,9 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 import arno
+from arno.settings.defaults import resolve
+from arno.settings.problems import load_problem
+from arno.settings.settings import Settings
 from arno_protocol.support.simplex import directions
 from arno_selectors.methods.moead import Moead
 from talk import Talk
@@ -56,6 +59,12 @@ def test_normalised_it_does_not_depend_on_units(decomposition):
         return [talk.select(batch) for batch in np.split(points, range(10, 100))]
 
     assert course([2.0**20, 2.0**-10]) == course([1, 1])
+
+
+@pytest.mark.parametrize(("asynchronous", "placement"), [(False, "parents"), (True, "gain")])
+def test_offspring_that_may_come_late_are_placed_by_their_gain(asynchronous, placement):
+    settings = resolve(Settings(algorithm="moead", asynchronous=asynchronous), load_problem("zdt1")[0])
+    assert f"placement={placement}" in settings.selector
 
 
 @pytest.mark.long
