@@ -7,7 +7,7 @@ import pytest
 import arno
 from processes import record, rows, write
 
-QUICK = {"seed": 1, "transport": "inline", "population": 10}
+QUICK = {"algorithm": "sms-emoa", "seed": 1, "transport": "inline", "population": 10}
 BRACKET = {
     "variables": {"width": arno.Real(0.1, 5), "bolts": arno.Integer(2, 12), "steel": arno.Choice(["S235", "S355"])},
     "objectives": {"cost": "minimize", "stiffness": "maximize"},

@@ -17,7 +17,7 @@ from arno_variators.journal.journal import Journal
 from arno_variators.search import Search
 from processes import descendants, is_running, lines, problem_file, record, rows, wait_for, write
 
-QUICK = {"seed": 1, "transport": "inline", "quiet": True, "population": 8}
+QUICK = {"algorithm": "sms-emoa", "seed": 1, "transport": "inline", "quiet": True, "population": 8}
 
 
 def counting():

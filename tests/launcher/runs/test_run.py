@@ -79,7 +79,9 @@ def test_a_run_without_a_feasible_candidate_says_so_and_saves_the_least_violatin
     problem = arno.Problem(
         lambda a: (a, a + 1), variables={"a": arno.Real(0, 1)}, objectives=["f"], constraints={"load": "<= 0.5"}
     )
-    result = arno.optimize(problem, population=12, evaluations=300, seed=1, out="run", transport="inline")
+    result = arno.optimize(
+        problem, variator="sbx", population=12, evaluations=300, seed=1, out="run", transport="inline"
+    )
     assert lines("run/front.csv") == ["id,a,f,load"]
     assert result.objectives.shape == (0, 1)
     loads = [float(row["load"]) for row in rows("run/least-violating.csv")]
@@ -187,7 +189,8 @@ def endless(start):
         'echo $$ >> calls; [ $(wc -l < calls) -gt 30 ] && { sleep 600 & echo $! >> hung; wait; }; echo "$1 -$1"',
     )
     problem_file('command = "sh sim.sh {a}"')
-    run = start("arno", "run", "--problem", "problem.toml", "--population", 10, "--out", "run", start_new_session=True)
+    method = ["--algorithm", "sms-emoa", "--population", 10]
+    run = start("arno", "run", "--problem", "problem.toml", *method, "--out", "run", start_new_session=True)
     wait_for(lambda: lines("hung"))
     run.family = descendants(run)
     by_module = {child.cmdline()[3]: child for child in run.family if "-m" in child.cmdline()}

@@ -35,6 +35,6 @@ def test_a_function_is_evaluated_with_all_cores():
         return {"f": x, "g": 1 - x}
 
     problem = arno.Problem(function, variables={"x": arno.Real(0, 1)}, objectives={"f": "minimize", "g": "minimize"})
-    arno.optimize(problem, population=10, evaluations=200, seed=1)
+    arno.optimize(problem, variator="sbx", population=10, evaluations=200, seed=1)
     assert seen == [allowed] * 200
     assert os.sched_getaffinity(0) == allowed
