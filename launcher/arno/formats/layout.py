@@ -91,6 +91,10 @@ def find_layout(first_lines: Sequence[str], is_name: IsName) -> Layout:
     return max(trials, key=_Trial.merit).layout()
 
 
+def _is_number(cell: str) -> bool:
+    return looks_numeric(cell) and not cell.endswith(",")
+
+
 class _Trial:
     """The first rows, as one delimiter splits them."""
 
@@ -103,7 +107,7 @@ class _Trial:
                 (self._comments if row.is_comment and not is_name(row.cells[0]) else self._rows).append(row)
                 if len(self._rows) == _SAMPLE_ROWS:
                     break
-        self._numbers = {row.line: sum(map(looks_numeric, row.cells)) for row in self._rows}
+        self._numbers = {row.line: sum(map(_is_number, row.cells)) for row in self._rows}
         self._with_numbers = [row for row in self._rows if self._numbers[row.line]]
         widths = Counter(row.width for row in self._with_numbers)
         self._width = widths.most_common(1)[0][0] if widths else 0
@@ -118,7 +122,9 @@ class _Trial:
         even = [row for row in self._rows if row.width == self._width]
         numbers = sum(self._numbers[row.line] for row in even)
         texts = sum(map(self._texts, self._with_numbers))
-        return named * fits, numbers, named, len(even), -texts, header.width
+        # Commas and blanks also stand in titles and numbers. The other marks do not make a table by accident.
+        is_marked = self._delimiter in ";\t|" and fits and header.width > 1 and numbers > 0
+        return named * fits, is_marked, numbers, named, len(even), -texts, header.width
 
     def layout(self) -> Layout:
         """Without a header, the first row of data sets the width."""

@@ -25,6 +25,8 @@ def values(*words):
         ("1.0,3.0\t\n2.0,2.0\t\n3.0,1.0\t\n", ""),
         ("1.0D+00 3.0D+00\n2.0d0 2.0d0\n3.0 1.0\n0.1000000-119 9\n", ""),
         ("Results, Monday\n1,0 3\n2,0 2\n3,0 1\n", ""),
+        ("name\tcost\tmass\nbeam 1\t1\t3\nbeam 2\t2\t2\nbeam 3\t3\t1\n", ""),
+        ("Runs of 2024\ncost, mass\n1, 3\n2, 2.0\n3, 1\n", ""),
         ("algorithm f1 f2\nnsga2 1 3\nnsga2 2 2\nnsga2 3 1\n", ""),
         ("x,f1 [EUR],f2 (kg)\n,EUR,kg\n9,1,3\n9,2,2\n9,3,1\n", ""),
         ("run,cost,mass\n-,EUR,kg\n7,1,3\n7,2,2\n7,3,1\n", ""),
