@@ -1,11 +1,14 @@
 import json
+import re
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
 
 import arno
 from arno.results.export import journal_table
+from arno.runs.wiring import try_points
 from arno.settings.problems import load_problem
 from arno_protocol.errors import InputError
 from processes import problem_file, rows, write
@@ -137,3 +140,15 @@ def test_an_edit_of_a_template_or_an_output_stops_a_resume_and_keep_does_not():
         with pytest.raises(InputError, match="accept"):
             arno.resume("run", evaluations=8, quiet=True)
         shutil.copy("saved", file)
+
+
+def test_evaluate_shows_where_each_output_came_from_and_keeps_the_folders(capsys, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(Path.cwd()))
+    write("points.csv", "a,b\n0.25,0.5\n0.9,0.5\n")
+    assert not try_points(str(solver('keep = "failed"')), Path("points.csv"), None, sys.stdout)
+    output, errors = capsys.readouterr()
+    assert output.splitlines() == ["a,b,f,g", "0.25,0.5,0.25,0.5", "0.9,0.5,,"]
+    assert "  f = 0.25, from out.txt, line 1: f = 0.25\n  g = 0.5, from standard output, line 1: g = 0.5\n" in errors
+    assert "Point 2 gave no 'f' in out.txt" in errors
+    decks = [Path(folder, "deck.in").read_text() for folder in re.findall(r"(?:is in|is kept:) (.*)", errors)]
+    assert decks == ["0.25 0.5\n", "0.9 0.5\n"]
