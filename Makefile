@@ -20,7 +20,8 @@ test: .venv/test
 test-long: .venv/test
 	$(BIN)/pytest -q -n auto -m long
 
-# These need a C compiler with libzmq and msgpack-c, Node.js, Chromium and LaTeX; .ci/run names the packages.
+# These need a C compiler with libzmq and msgpack-c, Node.js, Chromium, LaTeX and the examples' simulators;
+# .ci/run names the packages.
 test-toolchains: .venv/test .venv/browser
 	$(BIN)/pytest -q -n auto -m toolchains
 
