@@ -1,12 +1,13 @@
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-from processes import ROOT, rows
+from processes import EXAMPLES, ROOT, rows
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -26,10 +27,19 @@ def follow(page, cli):
     return subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True).stdout
 
 
+def test_the_guide_shows_the_example_as_it_is():
+    shown = re.findall(r"```toml\n# amp.toml\n(.*?)```", (ROOT / "docs/simulator.md").read_text(encoding="utf-8"), re.S)
+    assert (EXAMPLES / "amplifier/amp.toml").read_text().endswith(shown[0])
+
+
+@pytest.mark.toolchains
 def test_the_guide_leads_from_a_simulator_to_a_front(cli):
+    shutil.copytree(EXAMPLES / "amplifier", Path(), dirs_exist_ok=True)
     follow("docs/simulator.md", cli)
-    assert len(rows("all.csv")) == 140
-    assert all(float(design["stress"]) <= 250 for design in rows("bracket/front.csv"))
+    assert len(rows("all.csv")) == 100
+    for design in rows("amp/front.csv"):
+        assert float(design["gain"]) >= 10
+        assert f"Rc vcc c {design['rc']}\n" in Path(f"amp/work/evaluation-{design['id']}/amp.cir").read_text()
     assert len(rows("second/front.csv")) > 1
 
 
