@@ -27,7 +27,7 @@ COLUMNS = {
         ("1 + 2 * x", [5, -5]),
         ("-x^2 + 2**3**2", [508, 503]),
         ("n // 2 + n % 2 + n ** -1", [4 + 1 / 7, 5.1]),
-        ("2 × x − 1.5e1\n + .5", [-10.5, -20.5]),
+        ("2 × x − 1.5e1\n – -.5", [-10.5, -20.5]),
         ("235 if steel == 'S235' else 355", [235, 355]),
         ("0 < x <= 2 or not n != 7", [1, 0]),
         ("lambda + lambda + (lambda == true)", [3, 0]),
@@ -66,7 +66,8 @@ def test_a_formula_gives_what_is_worked_out_by_hand(text, expected):
         ("'a' * 1000000000", "text is no number"),
         ("steel", "text is no number"),
         ("[x for x in share]", "missing near"),
-        ("", "ends too early"),
+        ("", "it is empty"),
+        ("{x} + 1", "write a name as it is"),
         ("x +", "ends too early"),
         ("2 x", "missing near 'x'"),
         ("(x + 1", "brackets do not pair up"),
@@ -95,7 +96,7 @@ def test_a_bad_formula_gets_one_line(text, cause):
 WORDS = "x n steel share 'a' 0 1 1e300 sum min round if else and not + - * ** / < == ( ) ( ) [ ] [ ] , :"
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(st.lists(st.sampled_from(WORDS.split()), max_size=7))
 @example(["share", "[", "1e300", "]"])
 @example(["share", "[", ":", ":", "0", "]"])

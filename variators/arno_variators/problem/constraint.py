@@ -9,7 +9,7 @@ from arno_variators.problem.arithmetic import ROUNDING
 
 _NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _LIMIT = re.compile(rf"\s*(<=|>=|==)\s*([-+]?{_NUMBER})\s*(?:\+-\s*({_NUMBER})\s*)?")
-_SPELLINGS = {"≤": "<=", "≥": ">=", "−": "-", "±": "+-", "+/-": "+-"}
+_SPELLINGS = {"≤": "<=", "≥": ">=", "−": "-", "–": "-", "±": "+-", "+/-": "+-"}
 
 
 class Constraint(NamedTuple):

@@ -25,9 +25,15 @@ _Term = Column | Callable[[Columns], Column]
 """A constant, or what works a value out from the columns."""
 
 _CONSTANTS = {"pi": math.pi, "true": 1.0, "True": 1.0, "false": 0.0, "False": 0.0}
-_SPELLINGS = {"^": "**", "≤": "<=", "≥": ">=", "≠": "!=", "−": "-", "×": "*"}
+_SPELLINGS = {"^": "**", "≤": "<=", "≥": ">=", "≠": "!=", "−": "-", "–": "-", "×": "*"}
+_HINTS = {
+    "=": "compare with ==",
+    "&|!": "write 'and', 'or' and 'not'",
+    "{}$": "write a name as it is",
+    "‘’“”": "use straight quotes",  # noqa: RUF001
+}
 _WORD = re.compile(
-    r"""(?P<sign>\*\*|//|[<>=!]=|[-+*/%^<>()\[\],:≤≥≠−×]|(?:if|else|and|or|not)\b)
+    r"""(?P<sign>\*\*|//|[<>=!]=|[-+*/%^<>()\[\],:≤≥≠−–×]|(?:if|else|and|or|not)\b)
       | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
       | (?P<text>'[^']*'|"[^"]*")
       | (?P<name>[^\W\d]\w*|`[^`]+`)
@@ -91,6 +97,8 @@ class _Parser:
     def __init__(self, text: str) -> None:
         if len(text) > MAX_LENGTH:
             raise InputError(f"it has {len(text):,} characters, above the limit of {MAX_LENGTH:,}")
+        if not text.strip():
+            raise InputError("it is empty")
         self._words = list(_WORD.finditer(text))
         self.names: dict[str, None] = {}
         self.texts: list[str] = []
@@ -107,7 +115,7 @@ class _Parser:
     def _unreadable(self, source: str, error: SyntaxError) -> InputError:
         if source.count("(") != source.count(")") or source.count("[") != source.count("]"):
             return InputError("its brackets do not pair up")
-        if not self._words or not error.offset:
+        if not error.offset:
             return InputError("it ends too early")
         word = self._words[source[: error.offset - 1].count(" ")]
         return InputError(f"a sign or a value is missing near {quote(word.string[word.start() :], 30)}")
@@ -162,7 +170,7 @@ class _Parser:
 
 def _stand_in(place: int, word: re.Match[str]) -> str:
     if word["other"]:
-        hint = {"=": "; compare with ==", "&": "; write 'and'", "|": "; write 'or'"}.get(word[0], "")
+        hint = next((f"; {hint}" for signs, hint in _HINTS.items() if word[0] in signs), "")
         raise InputError(f"{word[0]!r}, its character {word.start() + 1}, has no meaning in a formula{hint}")
     return _SPELLINGS.get(word[0], word[0]) if word["sign"] else f"_{place}"
 
