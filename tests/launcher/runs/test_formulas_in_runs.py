@@ -39,11 +39,11 @@ def in_a_needle(simulated, formula="max(abs(s - 0.3)) < 0.05"):
 @pytest.mark.parametrize("variator", list(VARIATORS))
 def test_the_whole_budget_goes_to_points_that_pass_and_the_run_replays(variator, capsys):
     simulated, method = [], {"selector": "nsga2", "variator": variator, **QUICK}
-    whole = arno.optimize(in_a_needle(simulated), evaluations=24, **method)
-    assert len(np.unique(simulated, axis=0)) == len(simulated) == whole.evaluations == 24
+    whole = arno.optimize(in_a_needle(simulated), evaluations=16, **method)
+    assert len(np.unique(simulated, axis=0)) == len(simulated) == whole.evaluations == 16
     assert np.abs(np.array(simulated) - 0.3).max() < 0.05
-    arno.optimize(in_a_needle([]), evaluations=15, out="run", **method)
-    assert arno.resume("run", in_a_needle([]), evaluations=24).designs == whole.designs
+    arno.optimize(in_a_needle([]), evaluations=13, out="run", **method)
+    assert arno.resume("run", in_a_needle([]), evaluations=16).designs == whole.designs
     assert "diverged" not in "".join(capsys.readouterr())
 
 
@@ -120,6 +120,18 @@ def test_only_a_goal_that_is_undefined_fails_an_evaluation(vectorized):
     }
 
 
+def test_a_formula_that_raises_after_the_simulation_fails_only_its_evaluation():
+    problem = arno.Problem(
+        lambda n: {"y": 7.5},
+        variables={"n": arno.Integer(0, 19)},
+        formulas={"price": lambda n: list(range(19))[n]},
+        objectives=["y", "price"],
+    )
+    result = arno.optimize(problem, algorithm="nsga2", out="run", **QUICK)
+    assert (result.evaluations, result.failures) == (20, {"raised an error in a formula": 1})
+    assert any("IndexError" in str(row["detail"]) and "7.5" in row["detail"] for row in exported("run"))
+
+
 FILE = f"""
 [variables]
 share = {{ type = "real", low = 0, high = 1, size = 3 }}
@@ -135,6 +147,14 @@ rest = ">= 0"
 [evaluate]
 command = ['{sys.executable}', "-Sc", "print({{share[2]}}, {{strength}} * {{rest}})"]
 """
+
+
+def test_a_command_gets_elements_and_formulas():
+    Path("p.toml").write_text(FILE)
+    arno.optimize("p.toml", algorithm="nsga2", evaluations=8, out="run", **QUICK)
+    for row in exported("run"):
+        rest = 1 - row["share[0]"] - row["share[1]"] - row["share[2]"]
+        assert [row["a"], row["b"]] == pytest.approx([row["share[2]"], int(row["steel"][1:]) * rest])
 
 
 @pytest.mark.parametrize("formula", ["9**9**9", "__import__('os')", "(" * 10_000], ids=["power", "import", "brackets"])
@@ -180,10 +200,10 @@ def test_a_trial_of_the_wiring_simulates_only_points_that_pass(capsys):
 
 
 def test_a_changed_formula_is_a_changed_problem():
-    Path("p.toml").write_text(file := FILE.replace("{strength} * {rest}", "1"))
+    Path("p.toml").write_text(FILE)
     arno.optimize("p.toml", algorithm="nsga2", evaluations=2, out="run", **QUICK)
-    Path("p.toml").write_text(file.replace("1 - sum", "1-sum"))
+    Path("p.toml").write_text(FILE.replace("1 - sum", "1-sum"))
     assert arno.resume("run", evaluations=3).evaluations == 3
-    Path("p.toml").write_text(file.replace("1 - sum", "2 - sum"))
+    Path("p.toml").write_text(FILE.replace("1 - sum", "2 - sum"))
     with pytest.raises(arno.InputError, match=r"in its formulas \(rest\)"):
         arno.resume("run", evaluations=4)

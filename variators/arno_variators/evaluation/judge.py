@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arno_protocol.arrays import Points, Values
+from arno_protocol.errors import InputError, quote
 from arno_variators.evaluation.simulators.simulator import Answer, EvaluationError
 from arno_variators.journal.records import Extras
 from arno_variators.problem.problem import Problem
@@ -30,8 +31,13 @@ class Judge:
 
     def __call__(self, x: Values, answer: Answer) -> Judged:
         """Judges the answer for one point, or raises EvaluationError."""
+        if not self._formulas and len(answer) == len(self.outputs):  # Columns would slow a quick function down.
+            return self.checked(Judged(np.array([[answer[name] for name in self.outputs]], dtype=np.float64)))
         columns = dict(zip(answer, np.array([*answer.values()], dtype=np.float64)[:, None], strict=True))
-        return self.checked(self.batch(x[None], columns))
+        try:
+            return self.checked(self.batch(x[None], columns))
+        except InputError as error:
+            raise EvaluationError("raised an error in a formula", f"{error}\nanswer: {quote(answer, 200)}") from None
 
     def batch(self, x: Points, answer: Mapping[str, Values]) -> Judged:
         """Works out the formulas. A row that is not all finite has yet to be `checked`."""
