@@ -5,19 +5,21 @@ import io
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import jinja2
-from matplotlib.figure import Figure
 
 from arno_assessment.tables import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Picture(NamedTuple):
     """A figure with its caption."""
 
     name: str
-    figure: Figure
+    figure: "Figure"
     caption: str
 
     def svg(self) -> str:

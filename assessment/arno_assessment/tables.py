@@ -73,13 +73,15 @@ def as_latex(table: Table) -> str:
 
     def cell(row: int, column: int) -> str:
         value = table.rows[row][column]
-        text = _escaped(table.text(value))
-        text = text.replace("-{}", "$-$") if isinstance(value, int | float) else text
+        text = table.text(value)
+        text = text.replace("-", "$-$").replace("∞", _TEX["∞"]) if isinstance(value, int | float) else _escaped(text)
         return rf"\textbf{{{text}}}" if (row, column) in table.bold else text
 
     def alignment(column: int) -> str:
+        if table.is_numeric(column):
+            return "r"
         is_long = any(len(table.text(row[column])) > 40 for row in table.rows)
-        return "r" if table.is_numeric(column) else r"p{0.3\linewidth}" if is_long else "l"
+        return r"p{0.3\linewidth}" if is_long else "l"
 
     columns = range(len(table.columns))
     lines = [
