@@ -1,14 +1,11 @@
 """CSV as Arno writes it."""
 
-import io
 import json
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
-from arno.formats.cells import looks_numeric as looks_numeric
-from arno.formats.layout import Row, split_rows
 from arno.formats.text import replacing
 
 _NEEDS_GUARD = re.compile(r"\s*[=+\-@'＝＋－＠]|[\t\r\n]")  # noqa: RUF001
@@ -35,8 +32,3 @@ def _cell(value: Any) -> str:
         text = "'" + text
     # Some spreadsheets split at semicolons or tabs, and what followed one would start a cell.
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) or text != text.strip() else text
-
-
-def read_rows(text: str, delimiter: str) -> list[Row]:
-    """Returns the rows of a table that Arno has written."""
-    return list(split_rows(io.StringIO(text), delimiter))

@@ -32,6 +32,8 @@ def convergence(run: Evaluations, true_front: Points | None, selections: History
         return _best_so_far(run)
     with np.errstate(all="ignore"):
         reference = reference_behind(front if true_front is None else true_front)
+        if not (front < reference).all(axis=1).any():  # So far from the true front, the curve would stay at 0.
+            reference = reference_behind(front)
         if selections:
             return _of_selector(run, selections, reference)
         return _of_all(run, reference, is_estimated=is_growth_costly(front))

@@ -39,7 +39,8 @@ class Evaluations:
     ids: NDArray[np.int64]
     x: Points
     values: Points
-    """NaN where there are none."""
+    extras: dict[str, Values]
+    """Both are NaN where there are none."""
     seconds: Values
     spent: NDArray[np.int64]
     """How much of the budget was used once this one was back."""
@@ -76,7 +77,8 @@ def read_evaluations(history: History, space: Space, goals: Goals) -> Evaluation
     ids: list[int] = []
     seconds: list[float] = []
     failures: dict[int, Failure] = {}
-    x_bytes, value_bytes, no_values = bytearray(), bytearray(), np.full(len(goals.names), np.nan).tobytes()
+    x_bytes, value_bytes = bytearray(), bytearray()
+    extra_bytes = {name: bytearray() for name in history.extra_names}
     for found in history.evaluations():
         count = len(found.ids)
         if found.failure:
@@ -84,12 +86,21 @@ def read_evaluations(history: History, space: Space, goals: Goals) -> Evaluation
         ids += found.ids
         seconds += [np.nan if found.given else found.seconds / count] * count
         x_bytes += found.x.tobytes()
-        value_bytes += no_values * count if found.values is None else found.values.tobytes()
+        value_bytes += _as_bytes(found.values, count * len(goals.names))
+        for name, column in extra_bytes.items():
+            column += _as_bytes((found.extras or {}).get(name), count)
     x = np.frombuffer(x_bytes).reshape(len(ids), len(space))
     values = np.frombuffer(value_bytes).reshape(len(ids), len(goals.names))
+    extras = {name: np.frombuffer(column) for name, column in extra_bytes.items()}
     kinds = _kinds(values, goals, list(failures))
     spent = np.isfinite(seconds).cumsum()
-    return Evaluations(space, goals, np.array(ids, np.int64), x, values, np.array(seconds), spent, failures, kinds)
+    return Evaluations(
+        space, goals, np.array(ids, np.int64), x, values, extras, np.array(seconds), spent, failures, kinds
+    )
+
+
+def _as_bytes(numbers: Values | None, count: int) -> bytes:
+    return (np.full(count, np.nan) if numbers is None else numbers).tobytes()
 
 
 def _kinds(values: Points, goals: Goals, failed: list[int]) -> NDArray[np.uint8]:

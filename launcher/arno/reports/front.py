@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from arno.formats.tables import looks_numeric, read_rows
-from arno.formats.text import read_text
+from arno.formats.cells import looks_numeric
+from arno.formats.layout import split_rows
+from arno.formats.text import reading_lines
 from arno.reports.evaluations import Evaluations, Kind
 from arno.results.archive import MAX_DESIGNS
 from arno.results.designs import tabulate
@@ -53,8 +54,11 @@ def _table(file: str, columns: list[str], rows: list[list[object]]) -> Table:
 
 
 def _saved(path: Path) -> Table:
-    header, *rows = (row.cells for row in read_rows(read_text(path), ",")) if path.exists() else [[]]
-    return _table(path.name, header, [[_value(cell) for cell in row] for row in rows])
+    rows = []
+    if path.exists():
+        with reading_lines(path) as lines:
+            rows = [row.cells for row in split_rows(lines, ",")]
+    return _table(path.name, rows[0] if rows else [], [[_value(cell) for cell in row] for row in rows[1:]])
 
 
 def _value(cell: str) -> str | float:

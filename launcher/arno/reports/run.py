@@ -4,19 +4,16 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from matplotlib.figure import Figure
-
 from arno.formats.text import write_atomically
 from arno.reports.convergence import convergence
 from arno.reports.evaluations import Evaluations, Kind, read_evaluations
 from arno.reports.explorer.page import Page
 from arno.reports.front import with_front
 from arno.reports.writing import write_figures, write_tables
+from arno.results.folder import WORKDIRS
 from arno.results.stored import StoredRun
 from arno.results.summary import title
 from arno.settings.problem_names import is_problem_file
-from arno_assessment.comparison_plots import progress_figure
-from arno_assessment.plots import front_figure, style
 from arno_assessment.tables import Table
 from arno_variators import PROBLEMS
 
@@ -24,11 +21,10 @@ from arno_variators import PROBLEMS
 def write_run_report(folder: Path, out: Path | None = None, figures: str | None = None) -> Path:
     """Writes the report of a run, finished or not, and returns its path."""
     page, out = _page(StoredRun(folder)), out or folder / "report.html"
-    write_atomically(out, page.html())
+    write_atomically(out, page.html(out))
     write_tables(folder, [table for table in (page.front, page.failures) if table.rows])
     if figures:
-        with style():
-            write_figures(folder, _figures(page), figures)
+        _write_figures(folder, page, figures)
     return out
 
 
@@ -49,6 +45,7 @@ def _page(stored: StoredRun) -> Page:
         curve=convergence(run, true_front, None if stored.has_front_of_all else history),
         true_front=true_front,
         is_bounded=benchmark is None or benchmark.bounded,
+        workdirs=stored.folder / WORKDIRS,
     )
 
 
@@ -95,9 +92,14 @@ def _failures(run: Evaluations) -> Table:
     return Table("failures", "Failures", columns, rows, note)
 
 
-def _figures(page: Page) -> Iterator[tuple[str, Figure]]:
-    run, curve = page.run, page.curve
-    if len(front := run.objectives[run.kinds == Kind.FRONT]):
-        yield "front", front_figure(front, list(run.goals.objectives), "", page.true_front)
-    if curve:
-        yield "convergence", progress_figure(curve.evaluations, curve.values, curve.name)
+def _write_figures(folder: Path, page: Page, suffix: str) -> None:
+    from arno_assessment.comparison_plots import progress_figure
+    from arno_assessment.plots import front_figure, style
+
+    run, curve, figures = page.run, page.curve, []
+    with style():
+        if len(front := run.objectives[run.kinds == Kind.FRONT]):
+            figures.append(("front", front_figure(front, list(run.goals.objectives), "", page.true_front)))
+        if curve:
+            figures.append(("convergence", progress_figure(curve.evaluations, curve.values, curve.name)))
+        write_figures(folder, figures, suffix)

@@ -3,13 +3,15 @@
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING
 
 from arno.formats.tables import write_table
 from arno.formats.text import write_atomically
 from arno_assessment.page import Section, as_html
 from arno_assessment.tables import Table, as_latex
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def write_report(
@@ -38,7 +40,7 @@ def write_tables(folder: Path, tables: Iterable[Table]) -> None:
         write_atomically(folder / "tables" / f"{table.name}.tex", as_latex(table))
 
 
-def write_figures(folder: Path, figures: Iterable[tuple[str, Figure]], suffix: str) -> None:
+def write_figures(folder: Path, figures: Iterable[tuple[str, "Figure"]], suffix: str) -> None:
     """Saves each under its number and its name. Call it inside `style`."""
     for number, (name, figure) in enumerate(figures, 1):
         (folder / "figures").mkdir(exist_ok=True)

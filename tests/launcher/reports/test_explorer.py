@@ -56,6 +56,8 @@ def ids(designs):
 
 def test_a_reader_changes_an_axis_brushes_picks_and_saves(visit):
     problem, evaluations = run()
+    for row in evaluations:
+        Path(f"run/work/evaluation-{row['id']}").mkdir(parents=True)
     page = visit(write_run_report(Path("run")))
     assert page.locator("#scatter .xtitle").text_content() == f"← {COST}"
     assert page.locator("#scatter .ytitle").text_content() == f"{GAIN} →"
@@ -84,6 +86,9 @@ def test_a_reader_changes_an_axis_brushes_picks_and_saves(visit):
     assert middle(page.locator("#scatter .point").last) == pytest.approx(place, abs=1)
     assert page.inner_text("#table .picked td") == str(design["id"])
     assert float(page.inner_text("#design .met").split()[1]) == pytest.approx(80 - design[STRESS], rel=5e-3)
+
+    folder = Path(f"run/work/evaluation-{design['id']}").resolve()
+    assert page.locator("#design a").evaluate("link => link.href") == f"{folder.as_uri()}/"
 
     selection = saved(page)
     assert [(int(row["id"]), float(row["a"]), float(row["b"])) for row in selection] == [

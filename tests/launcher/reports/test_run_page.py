@@ -2,6 +2,7 @@
 
 import base64
 import json
+import math
 import re
 from collections import Counter
 from pathlib import Path
@@ -122,8 +123,8 @@ def test_one_objective_has_its_best_value_as_the_curve_and_a_variable_on_its_bou
     assert "a 0 1 100% on the upper b 0 1 On a bound" in text
 
 
-def test_without_a_feasible_design_the_nearest_is_picked():
-    optimize(problem(lambda a, b: [a, b, 1 + a]), evaluations=40)
+def test_infeasible_designs_without_objectives_are_there():
+    optimize(problem(lambda a, b: [math.nan, math.nan, 1 + a]), evaluations=40)
     text, data, held = report()
     assert "No feasible design" in text
     assert {row["kind"] for row in held} == {"infeasible"}
@@ -145,3 +146,22 @@ def test_forty_objectives_and_hundreds_of_variables():
     _, data, held = report()
     assert len(held) == 48
     assert 0 < data["curve"]["values"][0] < data["curve"]["values"][-1]
+
+
+def test_other_outputs_are_quantities_also_where_only_some_evaluations_give_them():
+    optimize(
+        problem(lambda a, b: {"cost": a, "gain": b, "stress": 0} | ({"sum": a + b} if a > 0.5 else {})), evaluations=24
+    )
+    held = report()[2]
+    expected = [row["a"] + row["b"] if row["a"] > 0.5 else math.nan for row in held]
+    assert [row["sum"] for row in held] == pytest.approx(expected, nan_ok=True)
+
+
+def test_a_discarded_evaluation_is_failed_and_damage_is_told():
+    best = optimize(problem(), evaluations=40).designs[0]["id"]
+    arno.resume("run", problem=problem(), discard=[best])
+    with Path("run/journal.msgpack").open("ab") as journal:
+        journal.write(bytes(9))
+    text, _, held = report()
+    assert [row["kind"] for row in held if row["id"] == best] == ["failed"]
+    assert "9 bytes are skipped" in text

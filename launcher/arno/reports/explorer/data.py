@@ -1,7 +1,11 @@
 """The evaluations as the page's scripts get them. scripts/run.js is the other side."""
 
 import base64
+import os
+import re
+from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 
@@ -25,6 +29,19 @@ def page_data(run: Evaluations, quantities: list[Quantity], rows: Rows) -> dict[
         "failures": {place: [reasons[failure.reason], details.get(failure.detail)] for place, failure in failed},
         "ownColumns": [own_name(name, quantities) for name in ("kind", "failure")],
     }
+
+
+def kept_folders(workdirs: Path, ids: list[int], page: Path) -> dict[str, Any]:
+    """Returns the folders that these evaluations have kept: their names by id, and the way to them from the page."""
+    wanted, names = set(ids), {}
+    for workdir in sorted(workdirs.glob("evaluation-*")):
+        if (match := re.match(r"evaluation-(\d+)", workdir.name)) and int(match[1]) in wanted:
+            names[match[1]] = workdir.name
+    try:
+        way = Path(os.path.relpath(workdirs.resolve(), page.parent.resolve())).as_posix()
+    except ValueError:  # Windows has no way from one drive to another.
+        return {"names": names, "path": str(workdirs.resolve()), "address": workdirs.resolve().as_uri()}
+    return {"names": names, "path": way, "address": quote(os.fsencode(way))}
 
 
 def _packed(values: Values) -> str:

@@ -71,7 +71,7 @@ def spreads(run: Evaluations) -> list[Spread]:
             continue
         near = _AT_A_BOUND if isinstance(variable, Real) else 0
         at_low, at_high = (values == variable.low) | (unit <= near), (values == variable.high) | (unit >= 1 - near)
-        counts = np.histogram(unit.clip(0, 1), _BINS, (0, 1))[0]
+        counts = np.histogram(np.select([at_low, at_high], [0, 1], unit), _BINS, (0, 1))[0]
         heights = (counts / counts.max()).tolist()
         found.append(Spread(name, variable.low, variable.high, heights, at_low.mean(), at_high.mean()))
     return sorted(found, key=lambda spread: -max(spread.at_low, spread.at_high))

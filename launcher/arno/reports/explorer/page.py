@@ -4,6 +4,7 @@ import base64
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib.resources import files
+from pathlib import Path
 
 import jinja2
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from arno.reports.convergence import Curve
 from arno.reports.evaluations import Evaluations, Kind
 from arno.reports.explorer import findings
-from arno.reports.explorer.data import page_data
+from arno.reports.explorer.data import kept_folders, page_data
 from arno.reports.explorer.quantities import quantities_of
 from arno.reports.explorer.sample import sample_rows
 from arno_assessment.tables import Table
@@ -35,14 +36,16 @@ class Page:
     true_front: Points | None
     is_bounded: bool
     """The variables cannot leave their bounds."""
+    workdirs: Path
 
-    def html(self) -> str:
-        """Returns the page, with Plotly's script from the installed package."""
+    def html(self, path: Path) -> str:
+        """Returns the page that is to be saved at `path`, with Plotly's script from the installed package."""
         run, quantities = self.run, quantities_of(self.run, self.front)
         rows = sample_rows(run, len(quantities))
         data = page_data(run, quantities, rows) | {
             "curve": self.curve and self.curve._asdict(),
             "trueFront": None if self.true_front is None else self.true_front.T.round(5).tolist(),
+            "folders": kept_folders(self.workdirs, run.ids[rows].tolist(), path),
             "nearest": [row[0] for row in self.front.rows[:1] if not run.is_feasible.any()],
         }
         totals, held = (np.bincount(kinds, minlength=len(Kind)).tolist() for kinds in (run.kinds, run.kinds[rows]))

@@ -32,9 +32,10 @@ class Quantity:
 
 
 def quantities_of(run: Evaluations, front: Table) -> list[Quantity]:
-    """Returns the id, the objectives, the constraints, the variables and the seconds."""
+    """Returns the id, the objectives, the constraints, the variables, the other outputs and the seconds."""
     variables = [_variable(*item, values) for item, values in zip(run.space.variables.items(), run.x.T, strict=True)]
-    named = [*_goals(run), *(variables or _foreign_variables(run, front))]
+    outputs = [Quantity(name, "output", values) for name, values in run.extras.items()]
+    named = [*_goals(run), *(variables or _foreign_variables(run, front)), *outputs]
     seconds = Quantity(own_name("seconds", named), "run", run.seconds.round(6))
     return [Quantity("id", "run", run.ids.astype(float), whole=True), *named, seconds]
 
@@ -56,8 +57,8 @@ def _variable(name: str, variable: Variable, values: Values) -> Quantity:
     if isinstance(variable, Choice):
         labels = [str(int(value) if isinstance(value, bool) else value) for value in variable.values]
         return Quantity(name, "variable", values, labels=labels)
-    log, bounds = getattr(variable, "log", False), (variable.low, variable.high)
-    return Quantity(name, "variable", values, whole=isinstance(variable, Integer), log=log, bounds=bounds)
+    bounds = variable.low, variable.high
+    return Quantity(name, "variable", values, whole=isinstance(variable, Integer), log=variable.log, bounds=bounds)
 
 
 def _foreign_variables(run: Evaluations, front: Table) -> Iterator[Quantity]:

@@ -1,7 +1,7 @@
 // The panel of the picked design.
 import { ROLES, byId, element, kindMark } from "dom.js";
 import { exact, number, rule, short } from "format.js";
-import { extent, failure, front, id, kinds, objectives, withRole } from "run.js";
+import { extent, failure, front, id, keptFolder, kinds, objectives, withRole } from "run.js";
 import { Scale, clamped } from "scale.js";
 import { state, update, watch } from "state.js";
 
@@ -36,6 +36,8 @@ function pickedDesign(row) {
     const detail = failed.detail ?? "The page had no room for the detail; 'arno export' has it.";
     parts.push(element("h3", {}, "Failure"), element("div", {}, failed.reason), element("pre", {}, detail));
   }
+  const folder = keptFolder(row);
+  if (folder) parts.push(element("h3", {}, "Folder"), element("a", { href: folder.address, target: "_blank" }, folder.path));
   for (const [role, heading] of Object.entries(ROLES)) {
     const known = withRole(role).filter((quantity) => quantity !== id && !Number.isNaN(quantity.values[row]));
     if (known.length) parts.push(element("h3", {}, heading), ...known.map((quantity) => entry(quantity, row)));

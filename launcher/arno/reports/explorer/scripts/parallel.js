@@ -3,11 +3,12 @@ import { Axis } from "axis.js";
 import { colour, layers } from "colours.js";
 import { byId, quantityMenu, showChoice } from "dom.js";
 import { count } from "format.js";
-import { objectives, quantities, thinned, withRole } from "run.js";
+import { hasValues, objectives, quantities, thinned, withRole } from "run.js";
 import { clamped } from "scale.js";
 import { LOOK, state, update, watch } from "state.js";
 
-const FIRST_AXES = 12;
+const FEWEST_AXES = 8;
+const AXIS_PIXELS = 78;
 /** Of each kind. */
 const MOST_LINES = 1500;
 const PICKING_PIXELS = 5;
@@ -21,7 +22,8 @@ let pointsOf;
 
 function firstAxes() {
   const others = [...withRole("variable"), ...withRole("constraint"), ...withRole("output")];
-  return [...objectives, ...others].slice(0, Math.max(FIRST_AXES, objectives.length));
+  const room = Math.max(Math.floor(frame.clientWidth / AXIS_PIXELS), FEWEST_AXES, objectives.length);
+  return [...objectives, ...others].filter(hasValues).slice(0, room);
 }
 
 function measure() {

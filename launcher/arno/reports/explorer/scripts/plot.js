@@ -60,7 +60,7 @@ export function axis(quantity, hasArrow = true) {
   const titles = { minimize: `← ${quantity.name}`, maximize: `${quantity.name} →` };
   const made = axisLook((hasArrow && titles[quantity.sense]) || quantity.name);
   Object.assign(made, { type: scale.isLog ? "log" : "linear", range: [scale.start - margin, scale.stop + margin] });
-  if (!quantity.labels) return made;
+  if (!quantity.labels && scale.decades <= 1) return made;
   const ticks = scale.ticks();
   return { ...made, tickvals: ticks.map(([value]) => value), ticktext: ticks.map(([, text]) => plain(text)) };
 }

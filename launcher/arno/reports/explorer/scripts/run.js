@@ -19,6 +19,7 @@ export const named = (name) => quantities.find((quantity) => quantity.name === n
 export const withRole = (role) => quantities.filter((quantity) => quantity.role === role);
 export const [id] = quantities;
 export const objectives = withRole("objective");
+export const hasValues = ({ values }) => values.some(Number.isFinite);
 
 /** Without a feasible design, the row that comes nearest. */
 export const nearest = rows.find((row) => data.nearest.includes(id.values[row]));
@@ -28,6 +29,13 @@ export function failure(row) {
   if (!(row in data.failures)) return null;
   const [reason, detail] = data.failures[row];
   return { reason: data.reasons[reason], detail: data.details[detail] };
+}
+
+/** Returns the path and the address of the folder that a row's evaluation has kept, if it has. */
+export function keptFolder(row) {
+  const { names, path, address } = data.folders;
+  const name = names[id.values[row]];
+  return name && { path: `${path}/${name}`, address: `${address}/${encodeURIComponent(name)}/` };
 }
 
 /** Returns the lowest and the highest value among some rows, or null if they have none. */

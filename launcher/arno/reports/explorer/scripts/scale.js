@@ -1,6 +1,6 @@
 // The span of a quantity on an axis or as a colour. All views use the same one.
 import { number, short } from "format.js";
-import { extent, front } from "run.js";
+import { extent, front, objectives, trueFront } from "run.js";
 import { state } from "state.js";
 
 const MOST_LABELS = 12;
@@ -25,11 +25,13 @@ export class Scale {
     const among = (rows) => extent(this.quantity, rows, this.isLog)?.map((value) => this.#stretched(value));
     let [low, high] = among(state.shown) ?? [0, 1];
     const ofFront = among(front);
-    if (state.nearFront && ofFront && ofFront[0] < ofFront[1] && !["variable", "run"].includes(role) && state.kinds.has("front")) {
+    const isZoomed = state.nearFront && state.kinds.has("front") && !["variable", "run"].includes(role);
+    if (isZoomed && ofFront && ofFront[0] < ofFront[1]) {
       const margin = SURROUNDINGS * (ofFront[1] - ofFront[0]);
       [low, high] = [Math.max(low, ofFront[0] - margin), Math.min(high, ofFront[1] + margin)];
     }
-    const ends = [low, high, ...(bounds ?? []).map((bound) => this.#stretched(bound))].filter(Number.isFinite);
+    const landmarks = bounds ?? (this.isLog ? [] : trueFront?.[objectives.indexOf(this.quantity)]) ?? [];
+    const ends = [low, high, ...landmarks.map((value) => this.#stretched(value))].filter(Number.isFinite);
     return [Math.min(...ends), Math.max(...ends)];
   }
 
@@ -55,11 +57,20 @@ export class Scale {
       const every = Math.ceil(labels.length / MOST_LABELS);
       return [...labels.keys()].filter((at) => at % every === 0).map((at) => [at, short(this.quantity, at)]);
     }
-    const values =
-      this.isLog && this.stop - this.start > 2
-        ? roundValues(this.start, this.stop, 1).map((power) => 10 ** power)
-        : roundValues(this.value(0), this.value(1), whole ? 1 : 0);
+    const values = this.decades > 1 ? this.#logTicks() : roundValues(this.value(0), this.value(1), whole ? 1 : 0);
     return values.map((value) => [value, number(value, 12)]);
+  }
+
+  /** How many it spans, if it is a log scale. */
+  get decades() {
+    return this.isLog ? this.stop - this.start : 0;
+  }
+
+  #logTicks() {
+    const factors = this.decades > 3 ? [1] : [1, 2, 5];
+    const powers = roundValues(Math.floor(this.start), this.stop, 1);
+    const values = powers.flatMap((power) => factors.map((factor) => factor * 10 ** power));
+    return values.filter((value) => this.place(value) === clamped(this.place(value)));
   }
 }
 

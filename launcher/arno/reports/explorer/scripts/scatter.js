@@ -3,14 +3,13 @@ import { colour, colourKey } from "colours.js";
 import { byId, quantityMenu, showChoice } from "dom.js";
 import { count } from "format.js";
 import { axis, config, hasWebGL, layout, listen, pickedRing, pointTraces, trueFrontTraces } from "plot.js";
-import { front, id, objectives, rows, withRole } from "run.js";
+import { front, hasValues, id, objectives, withRole } from "run.js";
 import { LOOK, state, toggle, update, watch } from "state.js";
 
 /** Of each kind. Beyond this, WebGL draws the points or, where there is none, only so many are drawn. */
 const MOST_IN_SVG = 2000;
 
 const plot = byId("scatter");
-const hasValues = ({ values }) => rows.some((row) => Number.isFinite(values[row]));
 const chosenAxes = () => [state.x, state.y, state.z].filter(Boolean);
 let resets = 0;
 
@@ -55,7 +54,7 @@ function solid(axes) {
   const [x, y, z] = axes.map(({ sense }) => (sense === "maximize" ? -1 : 1));
   const camera = { eye: { x: 1.5 * x * z, y: 1.3 * y * z, z: 0.85 }, center: { z: -0.18 } };
   const [pickedX, pickedY, pickedZ] = axes.map(({ values }) => [values[state.picked]]);
-  const marker = { symbol: "circle-open", size: 12, color: colour("picked"), line: { width: 4 } };
+  const marker = { symbol: "circle-open", size: 15, color: colour("picked"), line: { width: 4 } };
   const ring = { type: "scatter3d", name: "picked", mode: "markers", x: pickedX, y: pickedY, z: pickedZ, marker, hoverinfo: "skip" };
   return {
     data: [...trueFrontTraces(axes, "scatter3d"), ...pointTraces(axes, "scatter3d", Infinity, 0.6), ring],

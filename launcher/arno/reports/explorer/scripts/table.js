@@ -20,7 +20,7 @@ function comparison({ values }, sign) {
 }
 
 function sort() {
-  const [chosen, otherwise] = [comparison(sorting.column, sorting.sign), comparison(objectives[0], 1)];
+  const [chosen, otherwise] = [comparison(sorting.column, sorting.sign), comparison(objectives[0], objectives[0].sense === "minimize" ? 1 : -1)];
   sorted = state.selected.toSorted((a, b) => chosen(a, b) || otherwise(a, b));
   const direction = sorting.sign > 0 ? "ascending" : "descending";
   headers.forEach((header, at) => (header.ariaSort = columns[at] === sorting.column ? direction : null));
