@@ -78,6 +78,7 @@ class Formula:
         """The columns that it needs, in the order in which it names them."""
         self.texts = parser.texts
         """What it has in quotes."""
+        self.longest_list = parser.longest_list
 
     def __call__(self, columns: Columns) -> Column:
         """Returns floats: 1 for true, 0 for false, NaN where undefined. With only constants, there is one entry."""
@@ -102,6 +103,7 @@ class _Parser:
         self._words = list(_WORD.finditer(text))
         self.names: dict[str, None] = {}
         self.texts: list[str] = []
+        self.longest_list = 1
 
     def parse(self) -> _Term:
         source = " ".join(_stand_in(place, word) for place, word in enumerate(self._words))
@@ -141,6 +143,7 @@ class _Parser:
             case ast.IfExp(condition, first, second):
                 return _applied(arithmetic.either, *terms(condition, first, second))
             case ast.List(elements) if elements:
+                self.longest_list = max(self.longest_list, len(elements))
                 return _applied(arithmetic.listed, *terms(*elements))
             case ast.Subscript(array, ast.Slice(first, last, step)):
                 part = slice(*(end and _whole(*terms(end)) for end in (first, last, step)))

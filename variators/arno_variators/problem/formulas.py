@@ -16,6 +16,10 @@ from arno_variators.problem.formula import Columns, Formula
 from arno_variators.problem.space import Space
 from arno_variators.problem.variables import Choice, Value, is_number
 
+MAX_FORMULAS = 1000
+MAX_OPERATIONS = 2_000_000
+"""For one point, in all formulas together: a word counts once for each element of its formula's largest array."""
+
 Definition = str | float | Callable[..., Any]
 
 
@@ -23,6 +27,8 @@ class Formulas:
     """Checked when they are made, by a trial at a few points, so that no evaluation is spent on a mistake in one."""
 
     def __init__(self, definitions: Mapping[str, Definition], space: Space) -> None:
+        if len(definitions) > MAX_FORMULAS:
+            raise InputError(f"there are {len(definitions):,} formulas, above the limit of {MAX_FORMULAS:,}")
         self._space = space
         self._formulas: dict[str, Formula | _Function] = {}
         self._cheap: list[str] = []
@@ -33,8 +39,7 @@ class Formulas:
                 self._add(name, definition, definitions)
         self.used = {name for formula in self._formulas.values() for name in formula.names}
         """Every name that a formula has."""
-        x = space.decode(np.random.default_rng(0).random((3, len(space)))) if definitions else np.empty((0, len(space)))
-        self._trial = self._work_out(self._formulas, x, {name: np.ones(len(x)) for name in self.outputs})
+        self._trial = self._tried() if definitions else {}
         self.names = list(flattened(self._trial))
         """As in a file: an array is share[0], share[1], …."""
         self.cheap = [name for cheap in self._cheap for name in self.elements(cheap)]
@@ -51,8 +56,8 @@ class Formulas:
         for used in formula.names:
             if used in all_names and used not in self._formulas:
                 raise InputError("it uses itself" if used == name else f"it uses {used!r}, which must stand before it")
-            if used not in (*known, *self._formulas, *self.outputs):
-                self.outputs.append(used)
+        others = [used for used in formula.names if used not in self._space.declared and used not in self._formulas]
+        self.outputs = list(dict.fromkeys(self.outputs + others))
         if set(known).issuperset(formula.names):
             self._cheap.append(name)
         self._formulas[name] = formula
@@ -67,6 +72,24 @@ class Formulas:
             if quoted not in texts:
                 raise InputError(unknown("choice", quoted, texts))
         return formula
+
+    def _tried(self) -> dict[str, Column]:
+        x = self._space.decode(np.random.default_rng(0).random((3, len(self._space))))
+        columns = self._space.columns(x) | {name: np.ones(len(x)) for name in self.outputs}
+        operations = 0
+        for name, formula in self._formulas.items():
+            if isinstance(formula, Formula):
+                sizes = [columns[used].size // len(x) for used in formula.names]
+                operations += len(formula.words.split()) * max([*sizes, formula.longest_list])
+            if operations > MAX_OPERATIONS:
+                raise InputError(f"formula {name!r}: the formulas take more than {MAX_OPERATIONS:,} operations a point")
+            try:
+                columns[name] = self._column(name, columns, len(x))
+            except InputError as error:
+                if output := next((used for used in formula.names if used in self.outputs), None):
+                    raise InputError(f"{error}; {output!r} is no variable, so it is taken for an output") from None
+                raise
+        return {name: columns[name] for name in self._formulas}
 
     def elements(self, name: str) -> list[str]:
         """Returns the names of the elements, if this names a formula that gives an array; else the name alone."""
@@ -89,10 +112,13 @@ class Formulas:
             return {}
         columns = {name: outputs[name] for name in self.outputs if name in outputs} | self._space.columns(x)
         for name in names:
-            with about(f"formula {name!r}"):
-                column = self._formulas[name](columns)
-            columns[name] = np.broadcast_to(column, (*column.shape[:-1], len(x)))
+            columns[name] = self._column(name, columns, len(x))
         return {name: columns[name] for name in names}
+
+    def _column(self, name: str, columns: Columns, count: int) -> Column:
+        with about(f"formula {name!r}"):
+            column = self._formulas[name](columns)
+        return np.broadcast_to(column, (*column.shape[:-1], count))
 
     def description(self) -> dict[str, str]:
         """Returns what tells a formula from a changed one: its words, or a function's values in the trial."""
