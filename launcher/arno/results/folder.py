@@ -10,10 +10,12 @@ from pathlib import Path
 from arno.settings.problem_names import short_name
 from arno_protocol.errors import InputError
 from arno_protocol.support import system
+from arno_protocol.support.callers import for_caller, resuming, setting
 from arno_protocol.support.notes import say_once
 
 RECORD, JOURNAL, FRONT, LEAST_VIOLATING = "run.json", "journal.msgpack", "front.csv", "least-violating.csv"
 WORKDIRS = "work"
+_LOCK = ".lock"
 
 
 def default_folder(problem: str | None) -> str:
@@ -27,8 +29,9 @@ def check_unused(folder: Path, force: bool) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, not a folder")
     if not force and any((folder / name).exists() for name in (RECORD, JOURNAL, FRONT)):
+        way_on = resuming(folder) + for_caller("", " or an Optimizer's resume=True")
         raise InputError(
-            f"{folder} already holds a run; go on with 'arno resume {folder}', or overwrite it with --force"
+            f"{folder} already holds a run; go on with {way_on}, or overwrite it with {setting('force', True)}"
         )
 
 
@@ -37,7 +40,7 @@ def locked(folder: Path) -> Iterator[None]:
     """Keeps other runs out of a folder. The system frees the lock however this process ends."""
     try:
         _make(folder)
-        lock = (folder / ".lock").open("ab")
+        lock = (folder / _LOCK).open("ab")
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror}") from None
     with lock:
@@ -46,6 +49,17 @@ def locked(folder: Path) -> Iterator[None]:
         except OSError:
             say_once(f"Note: the file system of {folder} has no locks, so nothing keeps a second run out of it.")
         yield
+
+
+def is_in_use(folder: Path) -> bool | None:
+    """Tells whether another process holds a folder's lock, if that can be told."""
+    try:
+        with (folder / _LOCK).open("rb+") as lock:
+            return not system.try_lock(lock.fileno())
+    except FileNotFoundError:
+        return False
+    except OSError:
+        return None
 
 
 def _wait_for_lock(descriptor: int, folder: Path) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from arno.settings.settings import Settings
 from arno_protocol.arrays import Values
+from arno_protocol.support.callers import setting
 from arno_variators.journal.records import Evaluated
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.problem import Problem
@@ -24,7 +25,7 @@ def advise(settings: Settings, problem: Problem, search: Search, workers: int, n
         note(
             f"Note: {search.selector_name} makes {search.offspring} offspring a round, "
             f"so {workers - search.offspring} of {workers} workers will be idle. "
-            f"--async keeps all busy; --offspring {workers} does so repeatably."
+            f"{setting('asynchronous', True)} keeps all busy; {setting('offspring', workers)} does so repeatably."
         )
     if search.selector_name == "sms-emoa" and len(problem.goals.objectives) > 7:
         note("Note: with this many objectives an exact sms-emoa step is slow; hype and ibea are not.")

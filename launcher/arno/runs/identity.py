@@ -10,6 +10,7 @@ from arno.settings.problem_names import is_problem_file
 from arno.settings.problems import describe
 from arno.settings.settings import Settings
 from arno_protocol.errors import InputError
+from arno_protocol.support.callers import for_caller, setting
 from arno_variators.problem.problem import Problem
 
 
@@ -41,23 +42,25 @@ def check_unchanged(previous: dict[str, Any], problem: Problem, *, accept_change
     """Refuses a problem that is not the one in run.json."""
     then, now = previous["problem"], json.loads(json.dumps(describe(problem)))
     name = Path(previous["settings"]["problem"] or "the problem").name
+    start = for_caller("--initial and the file that 'arno export' writes", "initial=arno.load(folder).history")
+    accept = setting("accept_changes", True)
     for part in ("variables", "formulas", "objectives", "constraints"):
         before, after = then.get(part, {}), now.get(part, {})
         if list(before.items()) != list(after.items()):
             raise InputError(
                 f"{name} has changed since the run began, in its {part} ({_difference(before, after)}); "
-                "undo that, or start a new run with --initial and the file that 'arno export' writes"
+                f"undo that, or start a new run with {start}"
             )
     if then["evaluate"] != now["evaluate"] and not accept_changes:
         raise InputError(
             f"{name} has changed since the run began, in how it evaluates "
             f"({_difference(then['evaluate'], now['evaluate'])}); "
-            "if the results so far still hold, go on with --accept-changes"
+            f"if the results so far still hold, go on with {accept}"
         )
     if then.get("files", now["files"]) != now["files"] and not accept_changes:
         raise InputError(
             f"{_difference(then['files'], now['files'])} has changed since the run began; if the results so far still "
-            "hold, go on with --accept-changes. If the simulator writes it, list its inputs as files in [evaluate]"
+            f"hold, go on with {accept}. If the simulator writes it, list its inputs as files in [evaluate]"
         )
 
 

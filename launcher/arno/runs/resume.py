@@ -13,6 +13,7 @@ from arno.runs.identity import check_unchanged, relocated
 from arno.runs.origins import Origin, Searching
 from arno.settings.settings import Job, Settings
 from arno_protocol.errors import InputError
+from arno_protocol.support.callers import setting
 from arno_variators.journal import records
 from arno_variators.journal.format_1 import upgrade
 from arno_variators.journal.history import History
@@ -57,7 +58,7 @@ def reopened(job: Job, problem: Problem, note: Callable[[str], None]) -> Iterato
         check_unchanged(record, problem, accept_changes=job.accept_changes)
         budget, spent = job.settings.evaluations or 0, history.now.evaluations
         if budget < spent and budget != read_settings(record).evaluations:
-            raise InputError(f"--evaluations is the total budget, and {spent:,} are spent already")
+            raise InputError(f"{setting('evaluations')} is the total budget, and {spent:,} are spent already")
         if history.damage_note:
             note(history.damage_note)
         if history.has_format_1:

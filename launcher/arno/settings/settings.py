@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from arno_protocol.errors import InputError, quote, unknown
 from arno_protocol.limits import MAX_POPULATION
+from arno_protocol.support.callers import setting
 
 TRANSPORTS = ("zmq", "inline")
 FRONTS = ("all", "selector")
@@ -82,7 +83,7 @@ class Settings:
             )
         for first, second in _EXCLUSIVE:
             if getattr(self, first) and getattr(self, second):
-                raise InputError(f"{flag(first)} and {flag(second)} do not go together")
+                raise InputError(f"{setting(first)} and {setting(second)} do not go together")
 
     @property
     def has_foreign_variator(self) -> bool:
@@ -100,11 +101,6 @@ class Settings:
         return not (self.asynchronous or self.connect)
 
 
-def flag(name: str) -> str:
-    """Returns the command line's name for a setting."""
-    return "--async" if name == "asynchronous" else f"--{name.replace('_', '-')}"
-
-
 @dataclass(frozen=True)
 class Job:
     """One invocation: a new run, or the resumption of one."""
@@ -118,3 +114,5 @@ class Job:
     plot: str | None = None
     retry_failed: bool = False
     discard: Sequence[int] = ()
+    keeps_history: bool = False
+    """Whether a run without a folder keeps its evaluations in memory, for its result."""

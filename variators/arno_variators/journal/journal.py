@@ -13,6 +13,7 @@ import msgpack
 
 from arno_protocol.errors import ArnoError
 from arno_protocol.support import system
+from arno_protocol.support.callers import resuming
 from arno_variators.journal.frames import frame
 from arno_variators.journal.records import Evaluated, Record, wasted
 
@@ -85,7 +86,7 @@ class Journal:
                     self._reserve.unlink(missing_ok=True)
                 if full:
                     raise full from None
-                full = ArnoError(f"cannot write {self._file.name}: {error.strerror}; make room, then 'arno resume'")
+                full = ArnoError(f"cannot write {self._file.name}: {error.strerror}; make room, then {resuming()}")
 
     def _write(self, data: bytes, sync: bool) -> None:
         assert self._file

@@ -12,7 +12,6 @@ import numpy as np
 from scipy.stats import qmc
 
 from arno.formats.tables import write_table
-from arno.settings.settings import flag
 from arno.studies.outcome import Outcome
 from arno.studies.plan import Plan, Trial
 from arno.studies.results import ProblemResults
@@ -23,6 +22,7 @@ from arno_assessment.indicators import INDICATORS
 from arno_assessment.statistics import compare
 from arno_protocol.arrays import Values
 from arno_protocol.errors import ArnoError
+from arno_protocol.support.callers import setting
 
 _REPEATS = 3
 _DESIGN_SHARE = 0.3
@@ -104,7 +104,7 @@ def tune(tuning: Tuning, runner: Runner) -> str:
     best = tuning.settings(_Search(tuning, runner).run())
     seeds = range(tuning.seed + _FRESH, tuning.seed + _FRESH + tuning.runs)
     trials = tuning.trials("default", tuning.defaults, seeds) + tuning.trials("tuned", best, seeds)
-    flags = " ".join(f"{flag(key)} {value}" for key, value in best.items())
+    flags = " ".join(f"{setting(key)} {value}" for key, value in best.items())
     description = (
         f"{tuning.description} The best setting, {flags}, and the defaults, on seeds that the search never saw."
     )
@@ -121,7 +121,7 @@ def tune(tuning: Tuning, runner: Runner) -> str:
             lines.append(f"On {name}, the tuned setting is {verdict} (p = {duel.p_value:.2g}).")
     for trial in tuning.trials("tuned", best, [tuning.seed]):
         words = [
-            word for key, value in trial.settings.items() if key != "directory" for word in (flag(key), str(value))
+            word for key, value in trial.settings.items() if key != "directory" for word in (setting(key), str(value))
         ]
         lines.append(shlex.join(["arno", "run", *words]))
     return "\n".join(lines)
