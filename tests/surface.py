@@ -12,7 +12,7 @@ from arno_protocol.support.options import options_of
 from arno_selectors import SELECTORS
 from arno_variators import PROBLEMS, VARIATORS
 
-INTERNAL = {"Result": {"front", "nearest", "goals", "title", "benchmark"}}
+INTERNAL = {"Result": {"front", "nearest", "goals", "title", "benchmark", "space", "evaluated", "head", "lines"}}
 """Fields that the docs do not name. A class that has some is made by Arno alone."""
 
 

@@ -1,5 +1,6 @@
 """Pictures of fronts."""
 
+import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -35,9 +36,19 @@ def style() -> Iterator[None]:
         yield
 
 
+class _Figure(Figure):
+    """Unlike a plain one, it shows in a notebook without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        with style():
+            self.savefig(picture, format="png", dpi=100)
+        return picture.getvalue()
+
+
 def front_figure(front: Points, names: Sequence[str], title: str, true_front: Points | None = None) -> Figure:
     """Returns a scatter plot up to three objectives, and parallel coordinates beyond."""
-    figure = Figure(figsize=(6.4, 4.4))
+    figure = _Figure(figsize=(6.4, 4.4))
     if len(names) in (2, 3):
         axes = figure.add_subplot(projection="3d" if len(names) == 3 else None)
         if true_front is not None:

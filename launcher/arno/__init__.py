@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from arno.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from arno.api import optimize, resume
+    from arno.api import load, optimize, resume
     from arno.optimizer import Candidate, Optimizer
     from arno.results.result import Result
     from arno_protocol.errors import ArnoError, InputError
@@ -24,12 +24,13 @@ __all__ = [
     "Problem",
     "Real",
     "Result",
+    "load",
     "optimize",
     "resume",
 ]
 
 _HOMES = {
-    "arno.api": ("optimize", "resume"),
+    "arno.api": ("load", "optimize", "resume"),
     "arno.optimizer": ("Candidate", "Optimizer"),
     "arno.results.result": ("Result",),
     "arno_protocol.errors": ("ArnoError", "InputError"),

@@ -10,15 +10,20 @@ from arno.results.result import Result
 from arno.runs.origins import Initial
 from arno.runs.resume import resumed_settings
 from arno.runs.run import run
+from arno.runs.stopping import Callback
+from arno.settings.pymoo_problems import PymooProblem, from_pymoo, is_pymoo_problem
 from arno.settings.settings import Job, Settings
 from arno_protocol.errors import InputError, quote
+from arno_protocol.support.callers import called_from_python
 from arno_variators.problem.problem import Problem
 
 Location = str | os.PathLike[str]
+AnyProblem = Problem | PymooProblem | Location
 
 
+@called_from_python()
 def optimize(
-    problem: Problem | Location,
+    problem: AnyProblem,
     *,
     algorithm: str | None = None,
     selector: str | None = None,
@@ -38,11 +43,13 @@ def optimize(
     out: Location | None = None,
     force: bool = False,
     quiet: bool = False,
+    callback: Callback | None = None,
 ) -> Result:
-    """Optimises a Problem, a problem file or a built-in problem. The arguments are the flags of `arno run`.
+    """Optimises a Problem, one of pymoo's, a problem file or a built-in problem, with the flags of `arno run`.
 
-    `initial` is a CSV file, or dicts by name. With `executor`, evaluations run there, `workers` at a time. Files are
-    written only if `out` names a folder. Ctrl-C returns the front so far.
+    `initial` is a CSV file, a data frame, or dicts by name. With `executor`, evaluations run there, `workers` at a
+    time. Files are written only if `out` names a folder. `callback` gets the result so far after each round, and stops
+    the run by returning true. Ctrl-C returns the front so far.
     """
     given, name = split_problem(problem)
     points, file = split_initial(initial)
@@ -63,13 +70,14 @@ def optimize(
         transport=transport,
         front=front,
     )
-    job = Job(settings, out=None if out is None else os.fspath(out), force=force, quiet=quiet)
-    return run(job, given, initial=points, executor=_checked(executor))
+    job = Job(settings, out=None if out is None else os.fspath(out), force=force, quiet=quiet, keeps_history=True)
+    return run(job, given, initial=points, executor=_checked(executor), callback=_callable(callback))
 
 
+@called_from_python()
 def resume(
     folder: Location,
-    problem: Problem | None = None,
+    problem: Problem | PymooProblem | None = None,
     *,
     evaluations: int | None = None,
     time_limit: float | None = None,
@@ -80,6 +88,7 @@ def resume(
     accept_changes: bool = False,
     retry_failed: bool = False,
     discard: int | Iterable[int] = (),
+    callback: Callback | None = None,
 ) -> Result:
     """Goes on with the run in a folder, perhaps to a larger total budget. A run of a Problem needs it again.
 
@@ -96,15 +105,29 @@ def resume(
         retry_failed=retry_failed,
         discard=_ids(discard),
     )
-    return run(job, problem, executor=_checked(executor))
+    if is_pymoo_problem(problem):
+        problem = from_pymoo(problem)
+    if not isinstance(problem, Problem | None):
+        raise InputError(f"resume takes the run's arno.Problem again, or none, not {quote(problem)}")
+    return run(job, problem, executor=_checked(executor), callback=_callable(callback))
 
 
-def split_problem(problem: Problem | Location) -> tuple[Problem | None, str | None]:
+def load(folder: Location) -> Result:
+    """Returns the result that a run's folder holds, also while the run goes on."""
+    from arno.results.loading import load_result
+    from arno.results.stored import StoredRun
+
+    return load_result(StoredRun(Path(folder)))
+
+
+def split_problem(problem: AnyProblem) -> tuple[Problem | None, str | None]:
     """Returns a problem that is given, or the name of one."""
     if isinstance(problem, Problem):
         return problem, None
+    if is_pymoo_problem(problem):
+        return from_pymoo(problem), None
     if not isinstance(problem, str | os.PathLike):
-        raise InputError(f"the problem must be an arno.Problem, a name or a file, not {quote(problem)}")
+        raise InputError(f"the problem must be an arno.Problem, one of pymoo's, a name or a file, not {quote(problem)}")
     return None, os.fspath(problem)
 
 
@@ -124,3 +147,9 @@ def _checked(executor: Executor | None) -> Executor | None:
     if executor is not None and not isinstance(executor, Executor):
         raise InputError(f"executor must be a concurrent.futures.Executor, not {quote(executor)}")
     return executor
+
+
+def _callable(callback: Callback | None) -> Callback | None:
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function of the result, not {quote(callback)}")
+    return callback

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from arno.api import Location, split_initial, split_problem
+from arno.api import AnyProblem, Location, split_initial, split_problem
 from arno.results.result import Result
 from arno.runs.origins import Initial
 from arno.runs.resume import resumed_settings
@@ -17,12 +17,12 @@ from arno.runs.start import prepare, start
 from arno.settings.settings import Job, Settings
 from arno_protocol.arrays import Points
 from arno_protocol.errors import InputError, quote
+from arno_protocol.support.callers import called_from_python
 from arno_variators.evaluation.judge import Judge
 from arno_variators.evaluation.simulators.answers import read_answer
 from arno_variators.evaluation.simulators.simulator import EvaluationError
 from arno_variators.journal import records
 from arno_variators.journal.records import Evaluated, Failure
-from arno_variators.problem.problem import Problem
 
 
 class Candidate(Mapping[str, Any]):
@@ -56,9 +56,10 @@ class Optimizer:
     goes on later, with the settings and the `pending` candidates of before.
     """
 
+    @called_from_python()
     def __init__(
         self,
-        problem: Problem | Location,
+        problem: AnyProblem,
         *,
         algorithm: str | None = None,
         selector: str | None = None,
@@ -81,7 +82,7 @@ class Optimizer:
             method = (algorithm, selector, variator, population, offspring)
             settings = Settings(name, *method, seed=seed, initial=file, front=front)
         folder = None if out is None else os.fspath(out)
-        job = Job(settings, folder, force, resume, accept_changes=True, quiet=True)
+        job = Job(settings, folder, force, resume, accept_changes=True, quiet=True, keeps_history=True)
         job, given = prepare(job, given, has_budget=False)
         # Values come back in an order of the user's, as they do from asynchronous workers.
         job = replace(job, settings=replace(job.settings, asynchronous=True, transport="inline"))

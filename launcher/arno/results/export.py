@@ -1,7 +1,7 @@
 """A run's evaluations as the rows of a table."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -26,17 +26,36 @@ def cells_of(evaluated: Evaluated, space: Space, goals: Goals, extras: Iterable[
 def journal_table(folder: Path) -> tuple[list[str], Iterator[list[Any]]]:
     """Returns the columns and the rows of a run's evaluations, in the order in which they came back."""
     run = _opened(folder)
-    space, goals, extras = run.space, run.goals, run.history.extra_names
+    return evaluations_table(run.history.evaluations(), run.space, run.goals, list(run.history.extra_names))
+
+
+def evaluations_table(
+    evaluations: Iterable[Evaluated], space: Space, goals: Goals, extras: Sequence[str]
+) -> tuple[list[str], Iterator[list[Any]]]:
+    """Returns the columns, and a row for each candidate."""
     names = [*space.variables, *goals.names, *extras]
 
     def rows() -> Iterator[list[Any]]:
-        for evaluated in run.history.evaluations():
+        for evaluated in evaluations:
             seconds = None if evaluated.given else round(evaluated.seconds / len(evaluated.ids), 6)
             for identity, cells in zip(evaluated.ids, cells_of(evaluated, space, goals, extras), strict=True):
                 yield [identity, *cells, seconds, *(evaluated.failure or (None, None))]
 
     own = [f"{name} (arno)" if name in names else name for name in ("seconds", "failure", "detail")]
     return ["id", *names, *own], rows()
+
+
+def extras_of(evaluations: Iterable[Evaluated], ids: Sequence[int]) -> list[dict[str, float | None]]:
+    """Returns the extras of some candidates. Each has all names, with None for what it lacks."""
+    found: dict[int, dict[str, float | None]] = {identity: {} for identity in ids}
+    for evaluated in evaluations:
+        extras = evaluated.extras or {}
+        for row, identity in enumerate(evaluated.ids if extras else ()):
+            if identity in found:
+                cells = as_cells(np.array([column[row] for column in extras.values()]))
+                found[identity] = dict(zip(extras, cells, strict=True))
+    lacking = dict.fromkeys(name for extras_found in found.values() for name in extras_found)
+    return [lacking | found[identity] for identity in ids]
 
 
 def front_table(folder: Path) -> tuple[list[str], Iterator[list[Any]]]:

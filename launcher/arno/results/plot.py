@@ -21,8 +21,7 @@ def check_plot(path: Path, out: str | None) -> None:
 
 def plot(result: Result, path: Path) -> None:
     """Saves a picture of the front."""
-    from arno_assessment.plots import front_figure, style
+    from arno_assessment.plots import style
 
-    true_front = result.benchmark.front(1000) if result.benchmark else None
     with style():
-        front_figure(result.objectives, list(result.goals.objectives), result.title, true_front).savefig(path)
+        result.plot().savefig(path)

@@ -1,8 +1,10 @@
 """What a run has found."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +12,13 @@ from numpy.typing import NDArray
 from arno.results import summary
 from arno.results.designs import Designs
 from arno_protocol.arrays import Points
+from arno_variators.journal.records import Evaluated
 from arno_variators.problem.benchmark import Benchmark
 from arno_variators.problem.goals import Goals
+from arno_variators.problem.space import Space
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,13 +38,28 @@ class Result:
     # The other fields are internal.
     front: Designs
     nearest: Designs
+    space: Space
     goals: Goals
     title: str
+    evaluated: Iterable[Evaluated]
     benchmark: Benchmark | None = None
     is_thinned: bool = False
     choices: str = ""
 
     def __repr__(self) -> str:
+        return summary.as_text(self.head(), self.lines())
+
+    def _repr_html_(self) -> str:
+        from arno.results.notebook import as_html
+
+        return as_html(repr(self), self.front if self.front.rows else self.nearest)
+
+    def head(self) -> str:
+        """Internal: the summary's first line."""
+        return f"{self.title}: {self.status}" + (f"; {self.reason}" if self.reason else "")
+
+    def lines(self) -> summary.Lines:
+        """Internal: its others, beginning with the count of evaluations."""
         lines = [("evaluations", f"{self.evaluations:,} in {self.seconds:.1f} s"), *summary.of_failures(self.failures)]
         if self.front.rows:
             lines += summary.of_front(self.front, self.goals, self.benchmark)
@@ -50,7 +72,7 @@ class Result:
         lines.append(("seed", str(self.seed)))
         if self.folder:
             lines.append(("folder", str(self.folder)))
-        return summary.as_text(f"{self.title}: {self.status}" + (f"; {self.reason}" if self.reason else ""), lines)
+        return lines
 
     @property
     def designs(self) -> list[dict[str, Any]]:
@@ -81,3 +103,37 @@ class Result:
     def constraints(self) -> Points:
         """The constrained quantities, a row a design."""
         return self.front.values()[:, self.goals.constrained]
+
+    @cached_property
+    def history(self) -> list[dict[str, Any]]:
+        """Every evaluation, in the order in which they came back: the rows of `arno export`, by name."""
+        from arno.results.export import evaluations_table
+
+        evaluations = list(self.evaluated)
+        extras = list(dict.fromkeys(name for evaluated in evaluations for name in evaluated.extras or ()))
+        columns, rows = evaluations_table(evaluations, self.space, self.goals, extras)
+        return [dict(zip(columns, row, strict=True)) for row in rows]
+
+    def pick(
+        self, *, where: str | Iterable[str] = (), weights: Mapping[str, float] | None = None, count: int = 1
+    ) -> list[dict[str, Any]]:
+        """Returns the best compromise and, up to `count`, further designs that stand for the whole front.
+
+        Only designs count that meet `where`, such as "mass <= 3". An objective has the weight 1 unless `weights` gives
+        another. The rows are those of `designs`, with any other outputs and formulas.
+        """
+        from arno.results.export import extras_of
+        from arno.results.picking import pick
+
+        designs = self.designs
+        extras = extras_of(self.evaluated, [design["id"] for design in designs])
+        whole = [design | others for design, others in zip(designs, extras, strict=True)]
+        return pick(whole, self.goals, where, {} if weights is None else weights, count)
+
+    def plot(self) -> "Figure":
+        """Returns a picture of the front. A notebook shows it, and `savefig` saves it."""
+        from arno_assessment.plots import front_figure, style
+
+        true_front = self.benchmark.front(1000) if self.benchmark else None
+        with style():
+            return front_figure(self.objectives, list(self.goals.objectives), self.title, true_front)

@@ -39,12 +39,16 @@ class StoredRun:
         """Returns an empty archive for its evaluations."""
         return new_archive(self.space, self.goals, noisy=self.is_noisy, limit=limit)
 
-    def front_of_all(self, limit: int | None = MAX_DESIGNS) -> tuple[Designs, Designs]:
-        """Returns the front of all its evaluations and, if that is empty, the least violating."""
+    def archive(self, limit: int | None = MAX_DESIGNS) -> Archive:
+        """Returns an archive that has seen all its evaluations."""
         archive = self.new_archive(limit)
         for evaluated in self.history.evaluations():
             archive.add(evaluated)
-        return tabulate(archive.front()[0], self.space, self.goals)
+        return archive
+
+    def front_of_all(self, limit: int | None = MAX_DESIGNS) -> tuple[Designs, Designs]:
+        """Returns the front of all its evaluations and, if that is empty, the least violating."""
+        return tabulate(self.archive(limit).front()[0], self.space, self.goals)
 
     def front(self) -> tuple[Designs, Designs]:
         """Likewise for its result, as the journal has it. The selector's is taken from all that it had not dropped."""

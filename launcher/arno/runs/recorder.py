@@ -1,5 +1,6 @@
 """Keeps a run's files: it opens the folder and the journal, and brings front.csv and run.json up to date."""
 
+import math
 import os
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,6 +12,7 @@ from typing import Any, NamedTuple, Protocol
 
 from arno.results.archive import Archive, new_archive
 from arno.results.designs import front_of, save_front, tabulate
+from arno.results.evaluations import Journaled, Remembered
 from arno.results.folder import JOURNAL, created
 from arno.results.record import versions, write_record
 from arno.results.result import Result
@@ -19,9 +21,10 @@ from arno.runs.resume import Past
 from arno.settings.settings import Job, Settings
 from arno_protocol.arrays import Points
 from arno_protocol.errors import ArnoError
+from arno_protocol.support.callers import resuming
 from arno_variators.journal import records
 from arno_variators.journal.journal import Journal
-from arno_variators.journal.records import Members, Record
+from arno_variators.journal.records import Evaluated, Members, Record
 from arno_variators.problem.benchmark import Benchmark
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.space import Space
@@ -68,6 +71,10 @@ class Recorder:
     archive: Archive | None
     """The front of all evaluations, if that is the result."""
     earlier_seconds: float
+    remembered: list[Evaluated] = field(default_factory=list)
+    """All evaluations, if the result is to have them and there is no folder."""
+    deadline: float = math.inf
+    """When the time limit ends the run, by the monotonic clock."""
     _began: float = field(default_factory=time.monotonic)
 
     @property
@@ -88,7 +95,26 @@ class Recorder:
         is_asking: bool = False,
         solutions: Mapping[int, Mapping[str, Any]] | None = None,
     ) -> Result:
-        """Brings the files up to date, and returns what they say. A foreign variator's variables are `solutions`.
+        """Brings the files up to date, and returns what they say. The arguments are those of `result`."""
+        result = self.result(status, reason, is_asking=is_asking, solutions=solutions)
+        if self.folder:
+            try:
+                save_front(self.folder, result.front, result.nearest)
+                self.write_record(self.folder, status, reason)
+            except OSError as error:
+                way_out = f"make room, then {resuming()}"
+                raise ArnoError(f"cannot write to {self.folder}: {error.strerror}; {way_out}") from None
+        return result
+
+    def result(
+        self,
+        status: str,
+        reason: str = "",
+        *,
+        is_asking: bool = False,
+        solutions: Mapping[int, Mapping[str, Any]] | None = None,
+    ) -> Result:
+        """Returns the result so far. A foreign variator's variables are `solutions`.
 
         Only if it `is_asking` does it turn to the selector, which may be gone or in the middle of a round otherwise.
         """
@@ -98,13 +124,7 @@ class Recorder:
         else:
             members = searcher.found() if is_asking else searcher.so_far()
         front, nearest = tabulate(members, searcher.space, searcher.goals, solutions)
-        if self.folder:
-            try:
-                save_front(self.folder, front, nearest)
-                self.write_record(self.folder, status, reason)
-            except OSError as error:
-                way_out = "make room, then 'arno resume'"
-                raise ArnoError(f"cannot write to {self.folder}: {error.strerror}; {way_out}") from None
+        in_memory = Remembered(self.remembered, len(self.remembered))
         return Result(
             status=status,
             reason=reason,
@@ -115,8 +135,10 @@ class Recorder:
             folder=self.folder,
             front=front,
             nearest=nearest,
+            space=searcher.space,
             goals=searcher.goals,
             title=self.title,
+            evaluated=Journaled(self.folder / JOURNAL) if self.folder else in_memory,
             benchmark=self.subject.benchmark,
             is_thinned=is_thinned,
             choices=choices(self.settings, searcher.selector_name),
@@ -139,6 +161,8 @@ class Recorder:
             "noisy": self.subject.noisy,
             "problem": self.subject.description,
         }
+        if status == "running" and self.deadline < math.inf:
+            record["deadline"] = round(time.time() + self.deadline - time.monotonic())
         write_record(folder, record)
 
     def _seconds(self) -> float:
@@ -166,6 +190,9 @@ def recording(
             archive.add(evaluated)
         journal.subscribe(archive.add)
     recorder = Recorder(folder, job.settings, subject, searcher, journal, archive, past.seconds if past else 0.0)
+    if job.keeps_history and not folder:
+        recorder.remembered += records.evaluations(opening)
+        journal.subscribe(recorder.remembered.append)
     with ExitStack() as stack:
         if folder:
             if not past:
@@ -181,7 +208,7 @@ def recording(
                 yield recorder
         except KeyboardInterrupt:
             is_resumable = folder and not job.settings.has_foreign_variator
-            way_on = f"'arno resume {folder}' goes on" if is_resumable else ""
+            way_on = f"{resuming(folder)} goes on" if is_resumable else ""
             raise Interrupted(recorder.save("interrupted", way_on)) from None
         except Exception as error:
             with suppress(OSError, ArnoError):  # The disk may be full.

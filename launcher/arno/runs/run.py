@@ -15,8 +15,9 @@ from arno.runs.progress import Progress
 from arno.runs.recorder import Interrupted, Searcher
 from arno.runs.selector_process import SelectorProcess
 from arno.runs.start import prepare, start
+from arno.runs.stopping import Callback
 from arno.settings.settings import Job
-from arno_protocol.errors import Stopped
+from arno_protocol.errors import InputError, Stopped
 from arno_protocol.wire import MAX_BYTES, Message
 from arno_variators.driver import Driver
 from arno_variators.evaluation.workers import start_workers
@@ -32,15 +33,18 @@ def run(
     executor: Executor | None = None,
     selector: SelectorProcess | None = None,
     on_round: Callable[[Searcher], None] = lambda _: None,
+    callback: Callback | None = None,
 ) -> Result:
     """Returns the result of a run that finished or was interrupted. One that fails saves its files, and raises."""
     try:
         with Progress(job.quiet) as progress:
             if job.settings.has_foreign_variator:
+                if callback:
+                    raise InputError("a callback needs one of Arno's own variators")
                 from arno.runs.relay import run_foreign
 
                 return run_foreign(job, progress, selector, on_round)
-            return _run_own(*prepare(job, problem), progress, initial, executor, selector, on_round)
+            return _run_own(*prepare(job, problem), progress, initial, executor, selector, on_round, callback)
     except Interrupted as interruption:
         return interruption.result
 
@@ -53,6 +57,7 @@ def _run_own(
     executor: Executor | None,
     selector: SelectorProcess | None,
     on_round: Callable[[Searcher], None],
+    callback: Callback | None,
 ) -> Result:
     settings, note = job.settings, progress.note
     workdirs = Path(job.out).resolve() / WORKDIRS if job.out else None
@@ -81,7 +86,7 @@ def _run_own(
             budget = settings.evaluations or 0
             driver = Driver(search, evaluator, recorder.journal, budget=budget, asynchronous=settings.asynchronous)
             try:
-                reason = driver.run(waiting, Monitor(recorder, progress, on_round).observe)
+                reason = driver.run(waiting, Monitor(recorder, progress, on_round, callback).observe)
             except Stopped as stop:  # The selector answers no more.
                 return recorder.save("finished", str(stop))
         result = recorder.save("finished", reason, is_asking=True)

@@ -1,10 +1,12 @@
-"""The reasons to stop before the budget is spent: the time limit, and a hypervolume that stalls."""
+"""The reasons to stop before the budget is spent: the time limit, a hypervolume that stalls, and a callback."""
 
 import math
 import time
+from collections.abc import Callable
 
 import numpy as np
 
+from arno.results.result import Result
 from arno.runs.recorder import Recorder
 from arno_assessment.volume import quick_hypervolume, reference_behind
 from arno_protocol.arrays import Points
@@ -12,21 +14,27 @@ from arno_protocol.arrays import Points
 _GAIN = 1.001
 _LOOKS = 10
 
+Callback = Callable[[Result], object]
+"""Gets the result so far after each round. A true answer stops the run."""
+
 
 class Stopping:
     """Only what is done from now on counts, not what came before a resume."""
 
-    def __init__(self, recorder: Recorder) -> None:
+    def __init__(self, recorder: Recorder, callback: Callback | None) -> None:
         settings, self._recorder = recorder.settings, recorder
-        self._deadline = time.monotonic() + (settings.time_limit or math.inf)
+        recorder.deadline = time.monotonic() + (settings.time_limit or math.inf)
         self._stall = _Stall(settings.stall) if settings.stall else None
+        self._callback = callback
 
     def reason(self, after_round: bool) -> str | None:
         """Returns why the run should stop, if it should."""
         searcher, stall = self._recorder.searcher, self._stall
+        if after_round and self._callback and self._callback(self._recorder.result("running")):
+            return "the callback has asked for it"
         if after_round and stall and stall.is_due(searcher.evaluations):
             stall.look(self._recorder.front(), searcher.evaluations)
-        if time.monotonic() > self._deadline:
+        if time.monotonic() > self._recorder.deadline:
             return "the time limit is reached"
         return stall.reason if stall else None
 

@@ -1,12 +1,10 @@
 """Runs those trials that a study's folder does not hold yet."""
 
-import time
 import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import ExitStack
 from dataclasses import dataclass
-from datetime import timedelta
 from functools import partial
 from pathlib import Path
 from typing import Self
@@ -22,8 +20,6 @@ from arno.studies.threads import interrupt, run_in_thread
 from arno_protocol.errors import InputError
 from arno_protocol.support import system
 from arno_variators.evaluation.cluster import dask_executor
-
-_NOTE_SECONDS = 30
 
 
 @dataclass
@@ -52,11 +48,10 @@ class Runner:
                 self._executor, self._threads = stack.enter_context(dask_executor(self.dask, partial(interrupt, token)))
             stack.enter_context(locked(self.folder))
             self.repeats = Repeats(self.folder)
-            self.progress = stack.enter_context(Progress(self.quiet))
+            self.progress = stack.enter_context(Progress(self.quiet, "runs"))
             self._stack = stack.pop_all()
-        self._began = self._noted = time.monotonic()
         self._seen: set[str] = set()
-        self._made = self._failed = 0
+        self._failed = 0
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
@@ -115,14 +110,10 @@ class Runner:
         except Exception as error:
             outcome = Outcome({}, {}, f"its worker was lost ({type(error).__name__})")
         outcome.save(self.folder, trial)
-        self._made += 1
         if outcome.error:
             self._failed += 1
             self.progress.note(f"Failed: {trial.algorithm} on {trial.problem}, seed {trial.seed}: {outcome.error}")
 
     def _show(self, pending: int, more: int) -> None:
-        done, total, now = len(self._seen) - pending, len(self._seen) + more, time.monotonic()
+        done, total = len(self._seen) - pending, len(self._seen) + more
         self.progress.update(self.title, done, total, f"{self._failed:,} failed" * bool(self._failed))
-        if not self.progress.visible and self._made and now > self._noted + _NOTE_SECONDS:
-            self._noted, left = now, timedelta(seconds=round((now - self._began) / self._made * (total - done)))
-            self.progress.note(f"{done:,} of {total:,} runs, about {left} left")

@@ -158,7 +158,7 @@ def test_a_full_disk_stops_the_run_keeps_the_last_evaluation_and_lets_it_resume(
 
     with monkeypatch.context() as patch:
         patch.setattr(Journal, "_write", write_to_full_disk)
-        with pytest.raises(arno.ArnoError, match="No space left on device; make room, then 'arno resume'"):
+        with pytest.raises(arno.ArnoError, match=r"No space left on device; make room, then arno\.resume"):
             arno.optimize(problem, evaluations=60, out="run", **QUICK)
     assert (record("run")["status"], record("run")["evaluations"]) == ("failed", 21)
     arno.resume("run", problem)
