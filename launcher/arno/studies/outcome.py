@@ -68,6 +68,11 @@ def _run_folder(folder: Path, trial: Trial) -> Path:
     return folder / "runs" / name.strip("-")
 
 
+def saved_at(folder: Path, trial: Trial) -> float:
+    """Returns when a trial's outcome was stored."""
+    return _path(folder, trial).stat().st_mtime
+
+
 def discard(folder: Path, trial: Trial) -> None:
     """Makes a trial start from nothing. Its run's other files stay until it does."""
     (_run_folder(folder, trial) / RECORD).unlink(missing_ok=True)

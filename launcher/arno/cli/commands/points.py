@@ -1,4 +1,4 @@
-"""`arno evaluate` and `arno export`: evaluations as CSV."""
+"""`arno evaluate`, `arno export` and `arno pick`: evaluations as CSV."""
 
 import sys
 from pathlib import Path
@@ -43,4 +43,36 @@ def export(folder: Path, out: Path | None, front: bool) -> None:
         write_rows(sys.stdout, rows)
 
 
-COMMANDS = (evaluate, export)
+def _weights(text: str) -> dict[str, float]:
+    pairs = [item.rpartition("=") for item in text.split(",") if item.strip()]
+    try:
+        weights = {name.strip(): float(weight) for name, _, weight in pairs}
+    except ValueError:
+        weights = {}
+    if "" in weights or len(weights) < len(pairs):
+        raise click.BadParameter(f"{text!r} must name each objective once, as in cost=2,mass=0.5")
+    return weights
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=options.PATH)
+@click.option("--where", metavar="CONDITION", multiple=True, help='Only designs that meet it, as in "mass <= 3".')
+@click.option("--weights", type=_weights, metavar="NAME=W,...", help="How much each objective counts.  [default: 1]")
+@click.option("--count", type=int, default=1, help="So many designs that stand for the whole front.  [default: 1]")
+def pick(folder: Path, where: tuple[str, ...], weights: dict[str, float] | None, count: int) -> None:
+    """Print as CSV the best compromise on a run's front, or a few designs."""
+    from arno.formats.tables import write_rows
+    from arno.results.loading import load_result
+    from arno.results.stored import StoredRun
+    from arno_protocol.errors import ArnoError
+
+    result = load_result(StoredRun(folder))
+    designs = result.pick(where=where, weights=weights, count=count)
+    if not result.front.rows:
+        raise ArnoError(f"the front of {folder} is empty; 'arno status {folder}' says why")
+    if not designs:
+        raise ArnoError(f"none of the {len(result.front.rows):,} designs on the front has {' and '.join(where)}")
+    write_rows(sys.stdout, [list(designs[0]), *(list(design.values()) for design in designs)])
+
+
+COMMANDS = (evaluate, export, pick)

@@ -1,4 +1,4 @@
-"""`arno run` and `arno resume`."""
+"""`arno run`, `arno resume` and `arno status`."""
 
 from pathlib import Path
 from typing import Any
@@ -59,4 +59,17 @@ def resume(folder: str, **flags: Any) -> int:
     return launch(Job(resumed_settings(Path(folder), flags), folder, resume=True, **orders))
 
 
-COMMANDS = (run, resume)
+@click.command()
+@click.argument("folder", metavar="DIR", type=options.PATH)
+@click.option("--json", "as_json", is_flag=True, help="Print a JSON object.")
+def status(folder: Path, as_json: bool) -> None:
+    """Show how a run or a study stands, from any terminal."""
+    import json
+
+    from arno.cli.status import status_of
+
+    text, facts = status_of(folder)
+    click.echo(json.dumps(facts, indent=2) if as_json else text)
+
+
+COMMANDS = (run, resume, status)

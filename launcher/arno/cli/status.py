@@ -1,0 +1,85 @@
+"""How a run or a study stands, as another process sees it."""
+
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from arno.results import summary
+from arno.results.folder import RECORD, is_in_use
+from arno.results.loading import load_result
+from arno.results.stored import StoredRun
+from arno.runs.progress import duration, seconds_left
+from arno.studies.outcome import Outcome, saved_at
+from arno.studies.plan import PLAN, Plan
+from arno_protocol.errors import InputError
+
+
+class Status(NamedTuple):
+    """The same facts, for people and for programs."""
+
+    text: str
+    facts: dict[str, Any]
+
+
+def status_of(folder: Path) -> Status:
+    """Changes nothing in the folder."""
+    if (folder / PLAN).is_file():
+        return _of_study(folder)
+    if (folder / RECORD).is_file():
+        return _of_run(folder)
+    raise InputError(f"{folder} holds no run and no study: there is no {RECORD} or {PLAN}")
+
+
+def _of_run(folder: Path) -> Status:
+    is_alive, run = is_in_use(folder), StoredRun(folder)
+    result, budget, left = load_result(run), run.settings.evaluations, None
+    if result.status == "running" and is_alive is False:
+        result = replace(result, status="stopped", reason="its process has gone, and its evaluations are kept")
+    elif result.status == "running":
+        since_saved = max(time.time() - (folder / RECORD).stat().st_mtime, 0.0)
+        result = replace(result, seconds=result.seconds + since_saved)
+        left = seconds_left(result.evaluations, result.seconds, budget - result.evaluations) if budget else None
+        if deadline := run.record.get("deadline"):
+            left = max(min(deadline - time.time(), float("inf") if left is None else left), 0.0)
+    progress = f"{result.evaluations:,}" + (f" of {budget:,}" if budget else "") + f" in {duration(result.seconds)}"
+    lines = [("evaluations", progress + _about(left)), *result.lines()[1:]]
+    if run.history.damage and not is_alive:  # A record that is just being written looks damaged too.
+        lines.append(("journal", str(run.history.damage_note).removeprefix("Note: ")))
+    best = (result.objectives * result.goals.signs).min(axis=0, initial=float("inf")) * result.goals.signs
+    facts = {
+        **_facts("run", result.status, is_alive, (result.evaluations, sum(result.failures.values()), budget), left),
+        "reason": result.reason,
+        "seconds": result.seconds,
+        "front": len(result.front.rows),
+        "best": dict(zip(result.goals.objectives, best.tolist(), strict=True)) if result.front.rows else None,
+    }
+    return Status(summary.as_text(result.head(), lines), facts)
+
+
+def _of_study(folder: Path) -> Status:
+    is_alive, plan, began = is_in_use(folder), Plan.load(folder), (folder / PLAN).stat().st_mtime
+    trials = {trial.key: trial for trial in plan.trials}.values()
+    done = failed = made = 0
+    for trial in trials:
+        if outcome := Outcome.load(folder, trial):
+            is_new = saved_at(folder, trial) >= began
+            if is_new or not (outcome.error and is_alive):  # A study that is started again repeats what has failed.
+                done, failed, made = done + 1, failed + bool(outcome.error), made + is_new
+    ended = "finished" if done == len(trials) else "stopped"
+    status = "running" if is_alive else ended
+    left = seconds_left(made, time.time() - began, len(trials) - done) if is_alive else None
+    lines = [("runs", f"{done:,} of {len(trials):,}{_about(left)}"), ("failed", f"{failed:,}"), ("folder", str(folder))]
+    head = f"{plan.title}: {status}" + ("; the same command goes on" if status == "stopped" else "")
+    return Status(summary.as_text(head, lines), _facts("study", status, is_alive, (done, failed, len(trials)), left))
+
+
+def _facts(
+    kind: str, status: str, is_alive: bool | None, counts: tuple[int, int, int | None], left: float | None
+) -> dict[str, Any]:
+    counted = dict(zip(("done", "failed", "total"), counts, strict=True))
+    return {"kind": kind, "status": status, "alive": is_alive, **counted, "seconds_left": left}
+
+
+def _about(left: float | None) -> str:
+    return "" if left is None else f"; about {duration(left)} left"
