@@ -129,7 +129,7 @@ def test_three_objectives_are_shown_in_a_box_and_in_pairs(visit):
     page.mouse.click(*place)
     design = next(row for row in evaluations if f"Design {row['id']}" == page.inner_text("#design h2"))
     assert middle(page.locator("#pairs .shapelayer path").last) == pytest.approx(place, abs=1)
-    ring = page.evaluate("document.getElementById('scatter').data.at(-1)")
-    assert [ring[axis] for axis in "xyz"] == [[design[name]] for name in (COST, GAIN, "mass")]
+    marked = page.evaluate("document.getElementById('scatter').data.at(-1)")
+    assert [marked[axis] for axis in "xyz"] == [[design[name]] for name in (COST, GAIN, "mass")]
     page.set_viewport_size({"width": 380, "height": 700})
     page.wait_for_function("document.documentElement.scrollWidth <= innerWidth")

@@ -74,6 +74,7 @@ export function pointTraces(axes, type, most, size = 1) {
   const traces = layers().map((layer) => {
     const rows = thinned(layer.rows.filter((row) => axes.every(({ values }) => Number.isFinite(values[row]))), most);
     const marker = { line: { width: 0 }, ...MARKERS[layer.kind], color: layer.colourOf ? rows.map(layer.colourOf) : layer.colour };
+    if (type === "scatter3d" && marker.symbol === "x") marker.symbol = "square"; // Its x is an emoji, which a font may lack.
     marker.size *= size * (rows.length > 1000 ? 0.65 : 1);
     return { type, name: layer.kind, mode: "markers", ...coordinates(axes, rows), customdata: rows, marker, hoverinfo: "none" };
   });

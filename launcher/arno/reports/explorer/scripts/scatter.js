@@ -54,10 +54,10 @@ function solid(axes) {
   const [x, y, z] = axes.map(({ sense }) => (sense === "maximize" ? -1 : 1));
   const camera = { eye: { x: 1.5 * x * z, y: 1.3 * y * z, z: 0.85 }, center: { z: -0.18 } };
   const [pickedX, pickedY, pickedZ] = axes.map(({ values }) => [values[state.picked]]);
-  const marker = { symbol: "circle-open", size: 15, color: colour("picked"), line: { width: 4 } };
-  const ring = { type: "scatter3d", name: "picked", mode: "markers", x: pickedX, y: pickedY, z: pickedZ, marker, hoverinfo: "skip" };
+  const marker = { size: 8, color: colour("picked"), line: { color: colour("ink"), width: 1 } };
+  const picked = { type: "scatter3d", name: "picked", mode: "markers", x: pickedX, y: pickedY, z: pickedZ, marker, hoverinfo: "skip" };
   return {
-    data: [...trueFrontTraces(axes, "scatter3d"), ...pointTraces(axes, "scatter3d", Infinity, 0.6), ring],
+    data: [...trueFrontTraces(axes, "scatter3d"), ...pointTraces(axes, "scatter3d", Infinity, 0.6), picked],
     layout: { ...layout(), margin: { l: 0, r: 0, t: 0, b: 0 }, scene: { xaxis, yaxis, zaxis, camera, aspectmode: "cube" } },
     config: config("tableRotation", "pan3d", "zoom3d", resetButton),
   };
