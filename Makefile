@@ -38,6 +38,7 @@ ifdef ROW
 else
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/report.py
 endif
 
 .venv/core: pyproject.toml
