@@ -16,7 +16,7 @@ from arno.studies.report import StudyReport
 from arno.studies.results import Results
 from arno.studies.runner import Runner
 from arno.studies.study_file import read_study
-from processes import ROOT, lines, problem_file, wait_for, write
+from processes import ROOT, lines, problem_file, record, wait_for, write
 
 HEAD = 'runs = 1\npopulation = 4\nevaluations = 4\nindicators = "hv"\nalgorithms = ["nsga2"]\n'
 THREE_ROUNDS = HEAD.replace("evaluations = 4", "evaluations = 12") + 'problems = ["problem.toml"]'
@@ -28,12 +28,12 @@ class Here:
     def __init__(self, limit):
         self.limit, self.made = limit, []
 
-    def submit(self, function, trial, folder):
+    def submit(self, function, trial, *others):
         if len(self.made) == self.limit:
             raise KeyboardInterrupt
         self.made.append(trial)
         future = Future()
-        future.set_result(function(trial, folder))
+        future.set_result(function(trial, *others))
         return future
 
 
@@ -190,6 +190,17 @@ def test_a_study_keeps_the_result_of_the_selector(conduct):
     write("study.toml", THREE_ROUNDS)
     (trial,), _ = conduct()
     assert len(Outcome.load(Path("out"), trial).fronts[12]) == 4
+
+
+def test_a_study_runs_auto_only_where_it_is_named(conduct):
+    simulator(".", "echo $1 $2")
+    write("study.toml", HEAD.replace('["nsga2"]', '{ plain = {}, auto = "auto" }') + 'problems = ["problem.toml"]')
+    conduct()
+    settings = [record(folder)["settings"] for folder in sorted(Path("out/runs").iterdir())]
+    assert [(one["algorithm"], one["variator"].startswith("sbx")) for one in settings] == [
+        ("auto", False),
+        (None, True),
+    ]
 
 
 def test_ctrl_c_ends_the_simulators_on_a_dask_cluster(start):
