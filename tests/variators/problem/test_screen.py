@@ -48,3 +48,10 @@ def test_first_points_are_spread_evenly_over_what_passes():
     rng = np.random.default_rng(1)
     unit = screen_of("s[0]", "<= 0.1").redraw(rng.random((1000, 4)), rng)
     assert np.quantile(unit[:, 0], [0.25, 0.5, 1]) == pytest.approx([0.025, 0.05, 0.1], abs=0.005)
+
+
+def test_more_variables_are_moved_than_one_batch_of_probes_holds():
+    variables = {"s": arno.Real(0, 1, size=2000)}
+    problem = arno.Problem(variables=variables, formulas={"g": "sum(s)"}, objectives=["f"], constraints={"g": "== 1"})
+    rng = np.random.default_rng(1)
+    assert problem.screen.mend(rng.random((1, 2000)), rng).sum() == pytest.approx(1, abs=1e-11)

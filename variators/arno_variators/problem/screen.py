@@ -146,11 +146,12 @@ class Screen:
         This finds what no random step would, such as an equality. A variable that reaches a bound stays there.
         """
         point, rules = point.copy(), self._goals.rules.values()
-        free = rng.permutation(np.flatnonzero(self._space.levels == 0))[: self._largest_batch]
+        free = rng.permutation(np.flatnonzero(self._space.levels == 0))
         has_been_broken = np.zeros(len(rules), dtype=bool)
         for _ in range(_NEWTON_STEPS):
-            probes, nudges = np.tile(point, (1 + len(free), 1)), np.where(point[free] < 0.5, _NUDGE, -_NUDGE)
-            probes[np.arange(1, len(probes)), free] += nudges
+            moving, resting = free[: self._largest_batch], free[self._largest_batch :]
+            probes, nudges = np.tile(point, (1 + len(moving), 1)), np.where(point[moving] < 0.5, _NUDGE, -_NUDGE)
+            probes[np.arange(1, len(probes)), moving] += nudges
             values = self._values(self._space.decode(probes))
             gaps = np.array([rule.gap(value) for rule, value in zip(rules, values[0].tolist(), strict=True)])
             has_been_broken |= gaps != 0
@@ -161,6 +162,7 @@ class Screen:
             rows = has_been_broken & np.isfinite(lengths) & np.isfinite(targets)
             if not gaps[rows].any():
                 break
-            point[free] += np.linalg.lstsq(slopes[rows] / lengths[rows, None], targets[rows], rcond=1e-6)[0]
-            free, point = free[(point[free] > 0) & (point[free] < 1)], point.clip(0, 1)
+            point[moving] += np.linalg.lstsq(slopes[rows] / lengths[rows, None], targets[rows], rcond=1e-6)[0]
+            is_inside = (point[moving] > 0) & (point[moving] < 1)
+            free, point = np.concatenate((resting, moving[is_inside])), point.clip(0, 1)
         return point
