@@ -41,7 +41,7 @@ def test_formulas_build_on_variables_outputs_and_each_other():
         ({"a": "supply * share[3]"}, "places are 0 to 2"),
         ({"a": "sum(shares)"}, "'shares' is no variable, so it is taken for an output"),
         ({f"a{number}": "1" for number in range(1001)}, "above the limit of 1,000"),
-        ({"a": f"[{'1,' * 900}]", "b": f"sum({'a,' * 200})"}, "formula 'b': the formulas take more than"),
+        ({"a": f"[{'1,' * 2500}]", "b": f"sum({'a,' * 1000})"}, "formula 'b': the formulas take more than"),
         ({"a": ["x"]}, "must be text"),
         ({"steel": "1"}, "taken by one of the variables"),
         ({"f": "2 * share"}, "objective 'f' is an array"),

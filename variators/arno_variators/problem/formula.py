@@ -78,7 +78,7 @@ class Formula:
         """The columns that it needs, in the order in which it names them."""
         self.texts = parser.texts
         """What it has in quotes."""
-        self.longest_list = parser.longest_list
+        self._longest_list = parser.longest_list
 
     def __call__(self, columns: Columns) -> Column:
         """Returns floats: 1 for true, 0 for false, NaN where undefined. With only constants, there is one entry."""
@@ -87,6 +87,11 @@ class Formula:
                 return arithmetic.numbers(_value(self._term, columns))
         except InputError as error:
             raise InputError(f"{quote(self.text)}: {error}") from None
+
+    def cost(self, columns: Columns) -> int:
+        """Returns a bound on the operations for one candidate: its names and signs times its largest array."""
+        count = sum(not word["number"] and word[0] != "," for word in _WORD.finditer(self.text))
+        return count * max([self._longest_list, *(len(columns[name]) for name in self.names if columns[name].ndim > 1)])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Formula, (self.text,)

@@ -18,7 +18,7 @@ from arno_variators.problem.variables import Choice, Value, is_number
 
 MAX_FORMULAS = 1000
 MAX_OPERATIONS = 2_000_000
-"""For one point, in all formulas together: a word counts once for each element of its formula's largest array."""
+"""For one point, in all formulas together."""
 
 Definition = str | float | Callable[..., Any]
 
@@ -79,8 +79,7 @@ class Formulas:
         operations = 0
         for name, formula in self._formulas.items():
             if isinstance(formula, Formula):
-                sizes = [columns[used].size // len(x) for used in formula.names]
-                operations += len(formula.words.split()) * max([*sizes, formula.longest_list])
+                operations += formula.cost(columns)
             if operations > MAX_OPERATIONS:
                 raise InputError(f"formula {name!r}: the formulas take more than {MAX_OPERATIONS:,} operations a point")
             try:
