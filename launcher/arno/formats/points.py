@@ -91,7 +91,8 @@ def _starts(table: Table, problem: Problem, source: str) -> Starts:
         notes.append(f"rows that lack a value, such as that of {name!r}, are evaluated: {unknown.sum():,}")
     failures = [(x[row].copy(), rows.failures[row]) for row in np.flatnonzero(failed).tolist()]
     extras = {name: column[known] for name, column in columns.items()}
-    return Starts(x[known], values[known], x[unknown], failures, [f"{source}: {note}." for note in notes], extras)
+    sentences = [f"Note: {source}: {note}." for note in notes]
+    return Starts(x[known], values[known], x[unknown], failures, sentences, extras)
 
 
 def _with_formulas(formulas: Formulas, x: Points, columns: dict[str, Values], fits: Mask) -> dict[str, Values]:

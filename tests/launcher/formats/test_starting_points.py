@@ -76,7 +76,7 @@ def test_after_a_change_rows_outside_are_counted_and_rows_that_lack_a_value_are_
 
 def test_a_row_of_means_is_no_design_but_a_choice_called_mean_is_one():
     read = starts("design,x1,x2,cost,stress\nA,0,2,1,1\nB,1,4,3,3\nMean,0.5,3,2,2\n")
-    assert (len(read.known), read.notes) == (2, ["start.csv: line 4, 'Mean', is a summary and is left out."])
+    assert (len(read.known), read.notes) == (2, ["Note: start.csv: line 4, 'Mean', is a summary and is left out."])
     problem = arno.Problem(variables={"pool": arno.Choice(["#8", "mean", "max"])}, objectives=["f"])
     assert starts("pool,f\n#8,1\nmin,1\nmean,2\n", problem).known.tolist() == [[0], [1]]
 
