@@ -76,7 +76,7 @@ def draw_limits(front: Points, seen: Points, rng: Generator) -> tuple[Values, Va
     is_sound = moocore.is_nondominated(scaled + _TRADE_OFF * scaled.sum(axis=1, keepdims=True))
     reference = front[is_sound].max(axis=0) + 0.1 * span
     if rng.random() < _FAR:
-        reference = np.maximum(nadir + 0.3 * span, np.quantile(seen, rng.uniform(0.6, 1), axis=0))
+        reference = np.maximum(nadir + span * rng.uniform(0.3, 1.5), np.quantile(seen, rng.uniform(0.6, 1), axis=0))
     # A best value that was met twice is most likely a limit, such as 0, below which a model would promise for ever.
     is_limit = ((np.abs(seen - ideal) <= 1e-9 * span).sum(axis=0) > 1) & (len(ideal) > 1)
-    return ideal - np.where(is_limit, 0, span * 10 ** rng.uniform(-2, 0)), reference
+    return ideal - np.where(is_limit, 0, span * 10 ** rng.uniform(-1.5, 0.3)), reference

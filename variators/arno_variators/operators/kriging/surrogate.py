@@ -12,7 +12,7 @@ _MOST_TUNINGS = 8
 """So many models are tuned for one proposal at most. The others have to wait."""
 _GROWTH, _LONGEST_WAIT = 1.2, 40
 """A model is tuned again when the evaluations have grown by this factor, or by this number."""
-_CAUTION = 2.0
+_CAUTION = 5.0
 """The chance of no failure counts to this power: a failure brings no values, so it teaches less than a broken limit."""
 
 
