@@ -11,8 +11,6 @@ from arno_variators.operators.kriging.model import Forecast
 
 _MOST_BOXES = 600
 """With many objectives there are millions. The improvement is then that within the most promising ones."""
-_FAR = 0.4
-"""How often the reference point is a far one."""
 _TRADE_OFF = 0.05
 """A point that gains less than this for what it loses is a stray extreme, and does not move the near reference."""
 
@@ -62,10 +60,10 @@ def _boxes(ranks: Indices, heights: Points) -> tuple[Indices, Indices]:
     return np.triu(defining, 1).max(axis=1), defining[:, objectives, objectives]
 
 
-def draw_limits(front: Points, seen: Points, rng: Generator) -> tuple[Values, Values]:
+def draw_limits(front: Points, seen: Points, rng: Generator, *, far: bool) -> tuple[Values, Values]:
     """Returns a floor and a reference point for one proposal. `seen` holds all objectives so far.
 
-    A reference point near the front fills it in, and only a far one finds its missing parts, so they take turns.
+    A reference point near the front fills it in, and only a far one finds its missing parts.
     """
     ideal, nadir = front.min(axis=0), front.max(axis=0)
     typical = np.median(np.abs(seen - ideal), axis=0)
@@ -75,7 +73,7 @@ def draw_limits(front: Points, seen: Points, rng: Generator) -> tuple[Values, Va
     scaled = (front - ideal) / span
     is_sound = moocore.is_nondominated(scaled + _TRADE_OFF * scaled.sum(axis=1, keepdims=True))
     reference = front[is_sound].max(axis=0) + 0.1 * span
-    if rng.random() < _FAR:
+    if far:
         reference = np.maximum(nadir + span * rng.uniform(0.3, 1.5), np.quantile(seen, rng.uniform(0.6, 1), axis=0))
     # A best value that was met twice is most likely a limit, such as 0, below which a model would promise for ever.
     is_limit = ((np.abs(seen - ideal) <= 1e-9 * span).sum(axis=0) > 1) & (len(ideal) > 1)

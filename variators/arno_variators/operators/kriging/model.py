@@ -110,7 +110,7 @@ class Model:
 
 def _scale(y: Values, centre: float, knee: float | None) -> Scale:
     distances = np.sort(np.abs(y - centre))
-    distances = distances[distances > 1e-12 * distances[len(distances) // 4]]
+    distances = distances[distances > 1e-12 * distances[len(distances) // 2]]
     return Scale(centre, float(distances[int(0.4 * len(distances))]) if len(distances) else 1.0, knee)
 
 

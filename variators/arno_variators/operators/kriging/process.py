@@ -90,8 +90,8 @@ class Prior:
         """`owners` holds the variable that each feature belongs to."""
         self._owners, variables = owners, int(owners.max()) + 1
         # Each has a mode, a deviation and two bounds.
-        scale = (-np.log(0.5 * np.sqrt(variables)), 1.5, -5.5, 4.0)
-        warp = (0.0, 0.7, -4.0, 4.0)
+        scale = (-np.log(0.5 * np.sqrt(variables)), 0.8, -5.5, 4.0)
+        warp = (0.0, 0.5, -4.0, 4.0)
         variance = (0.0, 2.0, -4.0, 7.0)
         noise = (-3.0, 2.0, -12.0, 0.5) if noisy else (-9.0, 3.0, -16.0, 0.0)
         table = np.array([scale] * variables + [warp] * variables + [variance, noise])

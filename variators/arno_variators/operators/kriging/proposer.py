@@ -18,6 +18,10 @@ from arno_variators.problem.problem import Problem
 _MOST_POINTS = 200
 """The models learn from so many evaluations at most, which bounds the time of a proposal."""
 _MOST_UNDER_WAY = 100
+_EXPLORING = 0.4
+"""This share of the proposals looks for missing parts of the front. The others refine what there is."""
+_REFINING_DOUBT = 0.4
+"""They take the forecasts' deviations for smaller by this factor."""
 _APART_FROM_KNOWN, _APART_FROM_UNDER_WAY = 1e-6, 1e-3
 
 
@@ -43,12 +47,13 @@ class Proposer:
             ideal = memory.objectives[best].min(axis=0) if has_front else None
             believed = pending[-_MOST_UNDER_WAY:]
             self._surrogate.fit(x[rows], memory.outputs[rows], ideal, believed, memory.count)
-            improvement = self._improvement(x, best, believed, rng) if has_front else None
-            promise = partial(self._promise, improvement)
+            is_exploring = rng.random() < _EXPLORING
+            improvement = self._improvement(x, best, believed, rng, far=is_exploring) if has_front else None
+            promise = partial(self._promise, improvement, 1.0 if is_exploring else _REFINING_DOUBT)
             ranked = search(promise, np.vstack((memory.unit[seeds], parents)), self._problem, rng)
             return self._first_new(ranked, x, pending)
 
-    def _improvement(self, x: Points, best: Indices, under_way: Points, rng: Generator) -> Improvement:
+    def _improvement(self, x: Points, best: Indices, under_way: Points, rng: Generator, *, far: bool) -> Improvement:
         """The front to improve on includes what the points under way are expected to bring."""
         memory, surrogate = self._memory, self._surrogate
         # With noise, the best values were partly luck.
@@ -58,13 +63,14 @@ class Proposer:
             front = np.vstack((front, surrogate.medians(under_way)[is_likely]))
         front = moocore.filter_dominated(front)
         seen = memory.objectives[~np.isnan(memory.objectives).any(axis=1)]
-        return Improvement(front, *draw_limits(front, seen, rng))
+        return Improvement(front, *draw_limits(front, seen, rng, far=far))
 
-    def _promise(self, improvement: Improvement | None, unit: Points) -> Values:
+    def _promise(self, improvement: Improvement | None, doubt: float, unit: Points) -> Values:
         x = self._features(unit)
         score = self._surrogate.log_feasibility(x)
         if improvement:
-            score += np.log(improvement.expected(self._surrogate.objectives(x)) + 1e-300)
+            forecasts = [each._replace(deviation=doubt * each.deviation) for each in self._surrogate.objectives(x)]
+            score += np.log(improvement.expected(forecasts) + 1e-300)
         return score
 
     def _first_new(self, ranked: Points, known: Points, under_way: Points) -> Values:
