@@ -7,6 +7,8 @@ from arno.settings.settings import Settings
 from arno_protocol.support.options import split_spec
 from arno_variators.problem.problem import Problem
 
+_AMPLE = 1000
+"""With so many evaluations the mix has time to catch up, so the models stop before they grow slow."""
 _CHEAP = 10_000
 """Whoever can afford so many evaluations would wait longer for the models than for what they save."""
 _BATCH = 10
@@ -28,11 +30,14 @@ def with_auto(settings: Settings, problem: Problem, *, has_budget: bool = True) 
     if settings.has_own_selector and not settings.selector and default_selector(len(problem.goals.signs)) != "sms-emoa":
         settings = replace(settings, selector=default_selector(len(problem.goals.signs)))
     budget = _budget(settings, problem) if has_budget else None
-    if budget is None or budget < _CHEAP:
+    if budget is None or budget < _AMPLE:
         return settings
-    settings = replace(settings, population=settings.population or DEFAULT_POPULATION)
+    if budget >= _CHEAP:
+        settings = replace(settings, population=settings.population or DEFAULT_POPULATION)
     if settings.variator or split_spec(str(settings.algorithm))[1].keys() & {"until", "design"}:
         return settings
+    if budget < _CHEAP:
+        return replace(settings, variator="kriging:until=100")
     return replace(settings, variator="mix", offspring=settings.offspring or (1 if settings.asynchronous else _BATCH))
 
 
