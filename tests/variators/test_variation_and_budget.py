@@ -1,4 +1,5 @@
 import gc
+import pickle
 import tracemalloc
 from collections import Counter
 
@@ -85,19 +86,24 @@ def test_gaussian_operators_stay_within_bounds_and_report_no_penalty(variator):
     assert np.median(result.variables[:, 1]) == 2
 
 
-def test_memory_stays_flat():
+@pytest.mark.parametrize("has_folder", [True, False])
+def test_memory_stays_flat(has_folder, monkeypatch):
+    monkeypatch.setattr("arno.results.evaluations._IN_MEMORY_BYTES", 10_000)
+
     def peak(evaluations):
         gc.collect()
         tracemalloc.start()
         variables = {"a": arno.Real(0, 1), "b": arno.Real(0, 1)}
         problem = arno.Problem(lambda a, b: (a, 1 - a + b), variables=variables, objectives=["f", "g"], vectorized=True)
-        arno.optimize(problem, selector="nsga2", evaluations=evaluations, out=f"run{evaluations}", **QUICK)
+        out = f"run{evaluations}" if has_folder else None
+        result = arno.optimize(problem, selector="nsga2", front="selector", evaluations=evaluations, out=out, **QUICK)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
+        assert [row["id"] for row in pickle.loads(pickle.dumps(result)).history] == list(range(evaluations))
         return peak
 
     peak(200)
-    assert peak(50_000) < 1.3 * peak(5_000)
+    assert peak(20_000) < 1.3 * peak(2_000)
 
 
 @pytest.mark.parametrize("variator", EVERY_VARIATOR)

@@ -1,26 +1,60 @@
-"""Where a result finds the evaluations that led to it: in memory, or in its run's journal."""
+"""Where a result finds the evaluations that led to it: in its run's journal or, without a folder, in a spool."""
 
+import tempfile
+import threading
+import weakref
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
+from typing import Any
+
+import msgpack
 
 from arno_protocol.errors import ArnoError
 from arno_variators.journal.history import History
 from arno_variators.journal.records import Evaluated
 
 _END_BYTES = 256
+_IN_MEMORY_BYTES = 2**21
 
 
-@dataclass(frozen=True)
-class Remembered:
-    """The first entries of a list that may still grow."""
+class Spool:
+    """The evaluations of a run without a folder. Past a few megabytes they go to a temporary file that has no name."""
 
-    evaluations: list[Evaluated]
-    count: int
+    def __init__(self) -> None:
+        self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
+        self._lock, self._packer = threading.Lock(), msgpack.Packer(unicode_errors="replace")
+        self.length = 0
+        weakref.finalize(self, self._file.close)
+
+    def add(self, evaluated: Evaluated) -> None:
+        """Appends evaluations."""
+        with self._lock:
+            self.length += self._file.write(self._packer.pack(evaluated.record()))
+
+    def read(self, start: int, stop: int) -> bytes:
+        """Returns some of its bytes."""
+        with self._lock:
+            self._file.seek(start)
+            data = self._file.read(stop - start)
+            self._file.seek(self.length)
+        return data
+
+
+class Spooled:
+    """A spool as far as it goes now."""
+
+    def __init__(self, spool: Spool) -> None:
+        self._spool, self._length = spool, spool.length
 
     def __iter__(self) -> Iterator[Evaluated]:
-        return islice(self.evaluations, self.count)
+        unpacker = msgpack.Unpacker(max_buffer_size=0)
+        for start in range(0, self._length, _IN_MEMORY_BYTES):
+            unpacker.feed(self._spool.read(start, min(start + _IN_MEMORY_BYTES, self._length)))
+            yield from map(Evaluated.read, unpacker)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A result can be pickled, but a file cannot."""
+        return list, (list(self),)
 
 
 class Journaled:

@@ -48,6 +48,7 @@ def load_result(run: StoredRun) -> Result:
         evaluated=evaluations,
         benchmark=_benchmark(run.settings.problem),
         is_thinned=is_thinned,
+        choices=summary.choices(run.settings, selector),
     )
 
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Protocol
 
 from arno.results.archive import Archive, new_archive
 from arno.results.designs import front_of, save_front, tabulate
-from arno.results.evaluations import Journaled, Remembered
+from arno.results.evaluations import Journaled, Spool, Spooled
 from arno.results.folder import JOURNAL, created
 from arno.results.record import versions, write_record
 from arno.results.result import Result
@@ -24,7 +24,7 @@ from arno_protocol.errors import ArnoError
 from arno_protocol.support.callers import resuming
 from arno_variators.journal import records
 from arno_variators.journal.journal import Journal
-from arno_variators.journal.records import Evaluated, Members, Record
+from arno_variators.journal.records import Members, Record
 from arno_variators.problem.benchmark import Benchmark
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.space import Space
@@ -71,7 +71,7 @@ class Recorder:
     archive: Archive | None
     """The front of all evaluations, if that is the result."""
     earlier_seconds: float
-    remembered: list[Evaluated] = field(default_factory=list)
+    spool: Spool = field(default_factory=Spool)
     """All evaluations, if the result is to have them and there is no folder."""
     deadline: float = math.inf
     """When the time limit ends the run, by the monotonic clock."""
@@ -124,7 +124,6 @@ class Recorder:
         else:
             members = searcher.found() if is_asking else searcher.so_far()
         front, nearest = tabulate(members, searcher.space, searcher.goals, solutions)
-        in_memory = Remembered(self.remembered, len(self.remembered))
         return Result(
             status=status,
             reason=reason,
@@ -138,7 +137,7 @@ class Recorder:
             space=searcher.space,
             goals=searcher.goals,
             title=self.title,
-            evaluated=Journaled(self.folder / JOURNAL) if self.folder else in_memory,
+            evaluated=Journaled(self.folder / JOURNAL) if self.folder else Spooled(self.spool),
             benchmark=self.subject.benchmark,
             is_thinned=is_thinned,
             choices=choices(self.settings, searcher.selector_name),
@@ -191,8 +190,9 @@ def recording(
         journal.subscribe(archive.add)
     recorder = Recorder(folder, job.settings, subject, searcher, journal, archive, past.seconds if past else 0.0)
     if job.keeps_history and not folder:
-        recorder.remembered += records.evaluations(opening)
-        journal.subscribe(recorder.remembered.append)
+        for evaluated in records.evaluations(opening):
+            recorder.spool.add(evaluated)
+        journal.subscribe(recorder.spool.add)
     with ExitStack() as stack:
         if folder:
             if not past:
