@@ -68,6 +68,12 @@ def test_after_any_damage_exactly_the_unharmed_records_come_back():
     check()
 
 
+def test_a_journal_without_one_whole_frame_is_not_taken_for_format_1():
+    run(10)
+    JOURNAL.write_bytes(JOURNAL.read_bytes().replace(b"\xa4arno\xce", bytes(6)))
+    assert list(History(JOURNAL).records()) == []
+
+
 def test_a_journal_cut_anywhere_resumes_to_the_same_front_and_keeps_its_bytes():
     calls, initial = [], [{"a": 0.5, "b": 0.5, "f": 1.5, "g": 2}]
     Path("start.csv").write_text("a,b,f,g\n0.5,0.5,1.5,2\n0.1,0.1,,\n")

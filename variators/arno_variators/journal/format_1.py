@@ -25,8 +25,15 @@ _SECTOR = 512
 
 
 def has_format_1(path: Path, size: int) -> bool:
-    """Goes by the whole file, as its first record may be damaged."""
-    return not any(read_frames(path, 0, size)) and any(read_format_1(path, 0, size))
+    """Its first record may be damaged. A damaged frame holds a bare map too, but never right behind another."""
+    if any(read_frames(path, 0, size)):
+        return False
+    end = 0
+    for found in read_format_1(path, 0, size):
+        if found.begin == end:
+            return True
+        end = found.end
+    return False
 
 
 def read_format_1(path: Path, start: int, stop: int) -> Iterator[Found]:
