@@ -71,7 +71,7 @@ def _of_selector(run: Evaluations, history: History, reference: Values) -> Curve
         state.apply(record)
         if record["type"] == "round" and state.evaluations >= due:
             measure()
-            due = state.evaluations + history.now.evaluations / _STEPS
+            due = state.evaluations + run.spent[-1] / _STEPS
     measure()
     caption = _caption("The hypervolume of the selector's candidates", reference * run.goals.signs)
     return Curve("hypervolume", list(volumes), list(volumes.values()), caption)

@@ -58,7 +58,7 @@ def _title(stored: StoredRun) -> str:
 def _status(stored: StoredRun) -> str:
     record = stored.record
     status = "; ".join(filter(None, (record["status"].capitalize(), record.get("reason"))))
-    return f"{status}. {stored.history.now.evaluations:,} evaluations in {record['seconds']:,.1f} s."
+    return f"{status}. {record['evaluations']:,} evaluations in {record['seconds']:,.1f} s."
 
 
 def _notes(stored: StoredRun, run: Evaluations) -> Iterator[str]:

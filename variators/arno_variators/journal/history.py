@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from copy import deepcopy
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -85,9 +85,7 @@ class History:
             self.damage.append(range(end, self.length))
 
     def _follow(self, founds: Iterator[Found]) -> None:
-        self.now = Snapshot()
-        self.start: Snapshot | None = None
-        """The run at its last start, if it can be replayed from there."""
+        self._is_replayable = False
         self.start_offset = 0
         """Where the last start ends; 0 if the journal holds none."""
         self.failures_in_a_row, self.failing_from = 0, self.length
@@ -95,20 +93,34 @@ class History:
         self.extra_names: dict[str, None] = {}
         """What any evaluation has beside its goals, in the order of their first mention."""
         for record, begin, end in founds:
-            self.now.apply(record)
             if "extras" in record:
                 self.extra_names |= dict.fromkeys(record["extras"])
             if record["type"] == "start":
-                self.start = deepcopy(self.now) if record["replayable"] else None
-                self.start_offset = end
+                self._is_replayable, self.start_offset = record["replayable"], end
             elif record["type"] in ("retry", "discard"):
-                self.start, self.failures_in_a_row = None, 0
+                self._is_replayable, self.failures_in_a_row = False, 0
             elif "values" in record or "given" in record:
                 self.failures_in_a_row = 0
             elif "reason" in record:
                 if not self.failures_in_a_row:
                     self.failing_from = begin
                 self.failures_in_a_row += len(record["ids"])
+
+    @cached_property
+    def now(self) -> Snapshot:
+        """The run at its end. This takes a pass of its own, which a reader of the evaluations is spared."""
+        return self._snapshot(self.length)
+
+    @cached_property
+    def start(self) -> Snapshot | None:
+        """The run at its last start, if it can be replayed from there."""
+        return self._snapshot(self.start_offset) if self._is_replayable else None
+
+    def _snapshot(self, stop: int) -> Snapshot:
+        snapshot = Snapshot()
+        for record in self.records(0, stop):
+            snapshot.apply(record)
+        return snapshot
 
     def _read(self, start: int = 0, stop: int | None = None) -> Iterator[Found]:
         read = read_format_1 if self.has_format_1 else read_frames

@@ -10,6 +10,8 @@ from arno_protocol.arrays import Indices, Points, Values
 
 FORMAT = 2
 
+_DOUBLE = np.dtype("<f8")
+
 Record = dict[str, Any]
 Extras = dict[str, Values]
 """Outputs and formulas that are no goal: a column for each name."""
@@ -99,12 +101,12 @@ def evaluations(records: Iterable[Record]) -> Iterator[Evaluated]:
 
 def pack(rows: Points) -> bytes:
     """Returns an array as little-endian doubles, row by row."""
-    return rows.astype("<f8", copy=False).tobytes()
+    return rows.astype(_DOUBLE, copy=False).tobytes()
 
 
 def unpack(data: bytes, count: int) -> Points:
     """The inverse of `pack`, for `count` rows."""
-    return np.frombuffer(data, dtype="<f8").reshape(count, len(data) // 8 // max(count, 1))
+    return np.ndarray((count, len(data) // 8 // max(count, 1)), _DOUBLE, data)
 
 
 def head(problem: dict[str, Any]) -> Record:
