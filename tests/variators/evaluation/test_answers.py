@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import arno
@@ -140,6 +140,7 @@ LINES = st.lists(st.sampled_from([*'01.-+eD,; []{}():"#_\0', "nan", '"cost"', '"
 
 
 @given(ANSWERS, LINES.map("".join))
+@example([(np.ones((2, 2)), (None, None))], "")
 def test_anything_gives_numbers_or_a_failure(answer, line):
     is_answer(line)
     for read in (

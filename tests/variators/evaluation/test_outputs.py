@@ -119,6 +119,15 @@ def test_no_neighbour_stands_in_for_a_missing_output(text, entry, why):
     assert re.search(why, error.value.failure.detail)
 
 
+def test_a_line_without_end_is_read_in_pieces():
+    assert (
+        found("".join(f"x={number % 5001}.25, " for number in range(9000)), 'after = "x", take = "max"').value
+        == 5000.25
+    )
+    with pytest.raises(EvaluationError):
+        found("x" + " " * 997 + "12345", 'after = "x"')
+
+
 def test_nan_is_never_skipped():
     assert math.isnan(found("supply = -nan from= 1", 'after = "supply"').value)
     assert math.isnan(found("1 5\n2 NaN\n3 7", 'column = 2, take = "min"').value)

@@ -201,9 +201,12 @@ def _table(block: Any) -> Any:
 
 def _array(block: Any) -> Any:
     """A list stays one of objects, as NumPy would take a masked value in it for a number."""
-    if isinstance(block, list | tuple):
-        return np.array(block, dtype=object)
-    return block if hasattr(block, "filled") else np.asarray(block)
+    try:
+        if isinstance(block, list | tuple):
+            return np.array(block, dtype=object)
+        return block if hasattr(block, "filled") else np.asarray(block)
+    except ValueError:
+        raise EvaluationError("answered an array of the wrong shape", f"answer: {quote(block, 200)}") from None
 
 
 def _column(item: Any, count: int) -> Values:

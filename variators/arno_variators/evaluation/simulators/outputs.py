@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import starmap
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,12 +18,15 @@ MAX_MEGABYTES = 500
 TAKES: dict[str, Callable[[float], float]] = {"max": lambda value: value, "min": lambda value: -value, "max-abs": abs}
 """Each takes the number for which its function is largest."""
 
+_REACH = 1000
+"""How many characters of a line are looked at, on either side of a text that was found."""
 # Fortran prints stars for a number that does not fit. Neither they nor NaN may be skipped for a later number.
 _NEXT_NUMBER = re.compile(
     rf"(?<![\w.^/])(?: {NUMBER.pattern} | [-+]?(?:nan|inf|infinity)\b | \*{{4,}} )", re.VERBOSE | re.IGNORECASE
 )
+_NEXT_LINE = re.compile(r"[ \t:=]*+\n\s*")
 _FAILED = re.compile(r"\bfailed\W{0,9}$", re.IGNORECASE)
-_UNIT = re.compile(r"\s*(\[[^\[\]]*[^\W\deE][^\[\]]*\]|\([^()]*[^\W\deE][^()]*\))(?=\s*[:=])")
+_UNIT = re.compile(r"\s*(\[[^\[\]]{1,40}\]|\([^()]{1,40}\))(?=\s*[:=])")
 _DECIMAL_COMMA = re.compile(r"\d,\d")
 _GAP = re.compile(r"\s*[,;|]\s*|\s+|(?<=\d)(?=-\d*\.\d)")
 """A negative number may fill its column in a fixed format, and touch the one before."""
@@ -95,8 +99,8 @@ class Output:
         return anchors
 
     def _rows(self, text: str) -> list[Line]:
-        lines = [Line(*line) for line in enumerate(text.split("\n"), 1)]
-        rows = _table(lines[self._anchors(text)[-1][1] :] if self.after else lines)
+        skipped = self._anchors(text)[-1][1] if self.after else 0
+        rows = _table(starmap(Line, enumerate(text.split("\n")[skipped:], skipped + 1)))
         table = f"the table after {quote(self.after)}" if self.after else "the table"
         if isinstance(self.row, Key):
             column, value = self.row
@@ -143,8 +147,14 @@ def _numbered(pattern: re.Pattern[str], text: str) -> Iterator[tuple[re.Match[st
 
 
 def _line_at(text: str, position: int, number: int) -> Line:
-    end = text.find("\n", position)
-    return Line(number, text[text.rfind("\n", 0, position) + 1 : len(text) if end < 0 else end])
+    before = text[max(position - _REACH, 0) : position].rpartition("\n")[2]
+    return Line(number, before + _rest_of_line(text, position))
+
+
+def _rest_of_line(text: str, position: int) -> str:
+    """A very long line is cut short between two words."""
+    rest = text[position : position + _REACH].partition("\n")[0]
+    return rest if len(rest) < _REACH else rest[: max(map(rest.rfind, " \t,;")) + 1]
 
 
 def _matches(pattern: re.Pattern[str], text: str) -> list[tuple[str, Line]]:
@@ -157,13 +167,13 @@ def _matches(pattern: re.Pattern[str], text: str) -> list[tuple[str, Line]]:
 def _next_number(text: str, position: int, number: int) -> tuple[str, Line]:
     """Looks in the rest of the line. If the line ends there, the next one that is not empty may begin with a number."""
     line = _line_at(text, position, number)
-    rest = text[position : position + len(line.text)].partition("\n")[0]
-    if _FAILED.search(rest):  # So ngspice echoes a measurement, with its numbers, in place of the result.
+    rest = _rest_of_line(text, position)
+    if _FAILED.search(rest[-20:]):  # So ngspice echoes a measurement, with its numbers, in place of the result.
         raise _Missing(f"line {number} reports a failure: {quote(line.text.strip(), 100)}")
     if unit := _UNIT.match(rest):
         rest = rest[unit.end() :]
     match = _NEXT_NUMBER.search(rest)
-    if not rest.strip(" \t:=") and (below := re.compile(r"\n\s*").search(text, position)):
+    if not match and (below := _NEXT_LINE.match(text, position)):
         next_line = _line_at(text, below.end(), number + below[0].count("\n"))
         if match := _NEXT_NUMBER.match(next_line.text.strip()):
             line = next_line
@@ -174,7 +184,7 @@ def _next_number(text: str, position: int, number: int) -> tuple[str, Line]:
     return match[0], line
 
 
-def _table(lines: list[Line]) -> list[Line]:
+def _table(lines: Iterable[Line]) -> list[Line]:
     """Returns the first unbroken block of lines in which at least half of the cells are numbers."""
     rows: list[Line] = []
     for line in lines:
