@@ -38,6 +38,14 @@ def _places(path: Path, folder: Path, former: str | None) -> list[Path]:
     return [folder / os.path.relpath(path, former), path]
 
 
+def inputs_of(problem: Problem, previous: dict[str, Any]) -> dict[str, str]:
+    """Returns its files, without those that the same command named before they existed: it writes them."""
+    then, call = previous["problem"], str(problem.source.get("command") or problem.source.get("server"))
+    if "files" not in then or then["evaluate"] != problem.source:
+        return problem.files
+    return {name: digest for name, digest in problem.files.items() if name in then["files"] or name not in call}
+
+
 def check_unchanged(previous: dict[str, Any], problem: Problem, *, accept_changes: bool) -> None:
     """Refuses a problem that is not the one in run.json."""
     then, now = previous["problem"], json.loads(json.dumps(describe(problem)))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from arno.results.folder import JOURNAL, locked
 from arno.results.record import read_record, read_settings
 from arno.runs.amending import amended
-from arno.runs.identity import check_unchanged, relocated
+from arno.runs.identity import check_unchanged, inputs_of, relocated
 from arno.runs.origins import Origin, Searching
 from arno.settings.settings import Job, Settings
 from arno_protocol.errors import InputError
@@ -55,6 +55,7 @@ def reopened(job: Job, problem: Problem, note: Callable[[str], None]) -> Iterato
     folder = Path(str(job.out))
     with locked(folder):
         record, history = read_record(folder), History(folder / JOURNAL)
+        problem.files = inputs_of(problem, record)
         check_unchanged(record, problem, accept_changes=job.accept_changes)
         budget, spent = job.settings.evaluations or 0, history.now.evaluations
         if budget < spent and budget != read_settings(record).evaluations:

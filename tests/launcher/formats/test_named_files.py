@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+import arno
 from arno.settings.problems import describe, load_problem
 from arno_protocol.errors import InputError
 from processes import problem_file, write
@@ -49,6 +50,13 @@ def test_the_user_can_list_the_files_instead():
     assert set(files('command = "sh sim.sh calls.txt"\nfiles = ["sim.sh", "lib/"]')) == {"sim.sh", "lib/solve.py"}
     with pytest.raises(InputError, match="files names 'gone', which does not exist"):
         files('command = "sh sim.sh"\nfiles = "gone"')
+
+
+def test_a_file_that_the_command_has_made_stops_no_resume():
+    write("sim.sh", "echo $1 $2 | tee -a $3")
+    problem = problem_file('command = "sh sim.sh {a} {b} tally"')
+    arno.optimize(problem, algorithm="nsga2", evaluations=2, transport="inline", quiet=True, out="run")
+    assert [arno.resume("run", evaluations=budget, quiet=True).evaluations for budget in (3, 4)] == [3, 4]
 
 
 def test_a_file_of_a_terabyte_is_sampled():
