@@ -11,6 +11,8 @@ _AMPLE = 1000
 """With so many evaluations the mix has time to catch up, so the models stop before they grow slow."""
 _CHEAP = 10_000
 """Whoever can afford so many evaluations would wait longer for the models than for what they save."""
+_GENERATIONS = 250
+"""A population grows only while it is renewed this often, or it would stay on a local front."""
 _BATCH = 10
 """With cheap evaluations, a round with the selector for each would take most of the time."""
 
@@ -33,7 +35,7 @@ def with_auto(settings: Settings, problem: Problem, *, has_budget: bool = True) 
     if budget is None or budget < _AMPLE:
         return settings
     if budget >= _CHEAP:
-        settings = replace(settings, population=settings.population or DEFAULT_POPULATION)
+        settings = replace(settings, population=settings.population or min(budget // _GENERATIONS, DEFAULT_POPULATION))
     if settings.variator or split_spec(str(settings.algorithm))[1].keys() & {"until", "design"}:
         return settings
     if budget < _CHEAP:

@@ -17,6 +17,7 @@ def problem(function=lambda a, b: (a + b, 1 - a + b**2), objectives="fg"):
         ({"evaluations": 100}, ("auto", "sms-emoa", "kriging:until=200", 30, 1)),
         ({"evaluations": 100, "population": 9, "offspring": 8}, ("auto", "sms-emoa", "kriging:until=200", 9, 8)),
         ({"evaluations": 1000}, ("auto", "sms-emoa", "kriging:until=100", 30, 1)),
+        ({"evaluations": 10_000}, ("auto", "sms-emoa", "mix", 40, 10)),
         ({"time_limit": 3600}, ("auto", "sms-emoa", "kriging:until=200", 30, 1)),
         ({}, ("auto", "sms-emoa", "mix", 100, 10)),
         ({"asynchronous": True}, ("auto", "sms-emoa", "mix", 100, 1)),
