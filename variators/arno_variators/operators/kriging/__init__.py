@@ -1,1 +1,8 @@
-"""Model-assisted variation: `variator.py` is the part, and `proposer.py` puts the other modules together."""
+"""Model-assisted variation. A line imports only from the lines below it.
+
+variator                          the part: a design, then proposals, then the mix
+proposer                          one proposal
+surrogate, improvement            the models of all outputs; what their forecasts promise
+candidates, memory, features      the search for the most promise; what is known; how a point looks to a model
+model, process                    one output; a Gaussian process
+"""

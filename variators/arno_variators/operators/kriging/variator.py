@@ -8,8 +8,6 @@ from numpy.random import Generator
 from arno_protocol.arrays import Points
 from arno_protocol.support.options import option
 from arno_variators.journal.records import Evaluated
-from arno_variators.operators.kriging.memory import Memory
-from arno_variators.operators.kriging.proposer import Proposer
 from arno_variators.operators.mix import Mix
 from arno_variators.operators.variator import Breeder, Brood, Round, Variator
 from arno_variators.problem.problem import Problem
@@ -33,7 +31,12 @@ class Kriging(Variator):
 
 
 class _Assisted(Breeder):
+    """First the design, then the proposer, then the mix."""
+
     def __init__(self, options: Kriging, problem: Problem) -> None:
+        from arno_variators.operators.kriging.memory import Memory
+        from arno_variators.operators.kriging.proposer import Proposer
+
         space = problem.space
         self._design = options.design or min(max(len(space) + 2, 8), 20)
         self._left = np.inf if options.until is None else options.until
