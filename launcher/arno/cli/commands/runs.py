@@ -14,10 +14,14 @@ from arno.cli.commands import options
     "--selector", metavar="SPEC", help="NAME or NAME:key=value,...  [default: sms-emoa; ibea above 6 objectives]"
 )
 @click.option("--variator", metavar="SPEC", help="Likewise.  [default: sbx]")
-@click.option("--algorithm", metavar="SPEC", help="A published pair with its sizes; other flags override it.")
+@click.option(
+    "--algorithm",
+    metavar="SPEC",
+    help="A pair with its sizes; other flags override it.  [default: auto, on your own problem if no half is named]",
+)
 @click.option("--evaluations", type=options.integer, help="The budget.  [default: 25000]")
 @click.option("--seed", type=int, help="The same seed gives the same front.  [default: a fresh one]")
-@click.option("--population", type=int, help="Survivors of a round.  [default: 100]")
+@click.option("--population", type=int, help="Survivors of a round.  [default: the algorithm's, or 100]")
 @options.starting
 @options.working
 @click.option("--transport", metavar="zmq|inline", help="Two processes, or function calls in one.  [default: zmq]")
