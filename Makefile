@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 SOURCES := protocol selectors variators assessment launcher
 
-.PHONY: demo test test-long test-toolchains lint bench
+.PHONY: demo test test-long test-toolchains lint bench bench-quality
 
 demo: .venv/core
 	$(BIN)/arno run --problem zdt1 --out runs/demo --force --plot runs/demo/front.png
@@ -40,6 +40,10 @@ else
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/report.py
 endif
+
+# The front that an evaluation buys. Runs are kept in results/quality, and not made again.
+bench-quality: .venv/quality
+	$(BIN)/python benchmarks/quality/tables.py
 
 .venv/core: pyproject.toml
 	$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('Arno needs Python 3.11 or newer')"

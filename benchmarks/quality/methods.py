@@ -1,0 +1,103 @@
+"""The methods that are compared. Each spends a budget on a simulator, which keeps all that it was asked."""
+
+import warnings
+from functools import partial
+
+import numpy as np
+
+import arno
+from problems import Task
+
+
+class Simulator:
+    def __init__(self, task: Task, seed: int) -> None:
+        self.task, self._rng = task, np.random.default_rng(seed)
+        self.x: list[np.ndarray] = []
+        self.values: list[np.ndarray] = []
+        """The values so far, without noise."""
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        values = self.task.function(x)
+        values[~np.isfinite(values).all(axis=1)] = np.nan
+        self.x.append(x)
+        self.values.append(values)
+        return values + self.task.noise * self._rng.standard_normal(values.shape)
+
+    def on_cube(self, unit: np.ndarray) -> np.ndarray:
+        """For methods that know only real variables."""
+        return self(_problem(self).space.decode(unit))
+
+
+def _problem(simulator: Simulator) -> arno.Problem:
+    task = simulator.task
+    return arno.Problem(
+        lambda **x: simulator(np.array([list(x.values())], dtype=float))[0].tolist(),
+        variables={f"x{number}": variable for number, variable in enumerate(task.variables)},
+        objectives=[f"f{number}" for number in range(task.objectives)],
+        constraints={f"g{number}": "<= 0" for number in range(task.constraints)},
+        noisy=task.noise > 0,
+    )
+
+
+def with_arno(simulator: Simulator, budget: int, seed: int, **settings: object) -> None:
+    arno.optimize(_problem(simulator), evaluations=budget, seed=seed, transport="inline", quiet=True, **settings)
+
+
+def with_sobol(simulator: Simulator, budget: int, seed: int) -> None:
+    from scipy.stats import qmc
+
+    points = qmc.Sobol(len(simulator.task.variables), seed=seed).random_base2(budget.bit_length())
+    simulator.on_cube(points[:budget])
+
+
+def with_pymoo(simulator: Simulator, budget: int, seed: int, population: int) -> None:
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.core.problem import Problem
+    from pymoo.optimize import minimize
+
+    task = simulator.task
+
+    class Wrapped(Problem):
+        def _evaluate(self, unit: np.ndarray, out: dict[str, np.ndarray]) -> None:
+            values = np.nan_to_num(simulator.on_cube(unit), nan=1e30)  # A failure is worse than any answer.
+            out["F"], out["G"] = np.hsplit(values, [task.objectives])
+
+    problem = Wrapped(n_var=len(task.variables), n_obj=task.objectives, n_ieq_constr=task.constraints, xl=0, xu=1)
+    minimize(problem, NSGA2(pop_size=population), ("n_eval", budget), seed=seed)
+
+
+def with_optuna(simulator: Simulator, budget: int, seed: int, sampler: str) -> None:
+    import optuna
+
+    task = simulator.task
+
+    def suggest(trial: optuna.Trial, name: str, variable: arno.Real | arno.Integer | arno.Choice) -> float:
+        if isinstance(variable, arno.Choice):
+            return trial.suggest_categorical(name, variable.values)
+        if isinstance(variable, arno.Integer):
+            return trial.suggest_int(name, variable.low, variable.high)
+        return trial.suggest_float(name, variable.low, variable.high, log=variable.log)
+
+    def objective(trial: optuna.Trial) -> list[float]:
+        x = [suggest(trial, f"x{number}", variable) for number, variable in enumerate(task.variables)]
+        values = simulator(np.array([x], dtype=float))[0].tolist()
+        trial.set_user_attr("constraints", values[task.objectives :])
+        return values[: task.objectives]
+
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    constraints = (lambda trial: trial.user_attrs["constraints"]) if task.constraints else None
+    with warnings.catch_warnings(action="ignore"):
+        chosen = getattr(optuna.samplers, sampler)(seed=seed, constraints_func=constraints)
+        optuna.create_study(directions=["minimize"] * task.objectives, sampler=chosen).optimize(objective, budget)
+
+
+METHODS = {
+    "auto": with_arno,
+    "auto-8": partial(with_arno, offspring=8),
+    "sms-emoa": partial(with_arno, variator="sbx"),
+    "sobol": with_sobol,
+    "pymoo-10": partial(with_pymoo, population=10),
+    "pymoo": partial(with_pymoo, population=100),
+    "optuna-tpe": partial(with_optuna, sampler="TPESampler"),
+    "optuna-gp": partial(with_optuna, sampler="GPSampler"),
+}
