@@ -154,7 +154,7 @@ class Optimizer:
     def _take(self, evaluated: Evaluated) -> None:
         self._recorder.journal.add(evaluated, sync=True)
         del self._pending[evaluated.ids[0]]
-        self._search.tell(evaluated.ids, evaluated.values)
+        self._search.tell(evaluated)
 
     def _candidates(self, ids: list[int]) -> list[Candidate]:
         return [

@@ -81,7 +81,7 @@ class Driver:
 
     def _collect(self) -> None:
         for evaluated in self._evaluator.collect(self._search.link.watch):
-            self._search.tell(evaluated.ids, evaluated.values)
+            self._search.tell(evaluated)
             if evaluated.failure:
                 self._failures_in_a_row += len(evaluated.ids)
                 self._check_simulator(evaluated.failure)

@@ -8,7 +8,7 @@ from arno_protocol.arrays import Indices, Points
 
 
 class Pool:
-    """Rows of arrays, reused as candidates come and go."""
+    """Rows of arrays. Newcomers go at the end, and when no room is left there, the others close ranks."""
 
     def __init__(self, variables: int, values: int) -> None:
         self.unit: Points = np.empty((0, variables))
@@ -20,17 +20,19 @@ class Pool:
         self.members: set[int] = set()
         """The ids that the selector holds."""
         self._rows: dict[int, int] = {}
-        self._free: list[int] = []
-        self._latest: tuple[list[int], Indices] = [], np.empty(0, dtype=np.intp)
+        self._latest_ids: list[int] = []
+        self._latest_rows = slice(0, 0)
 
     def __len__(self) -> int:
         return len(self._rows)
 
     def rows(self, ids: Sequence[int]) -> Indices:
         """Returns where these candidates are in the arrays."""
-        if ids == self._latest[0]:  # A batch is looked up several times on its way to the selector.
-            return self._latest[1]
         return np.fromiter(map(self._rows.__getitem__, ids), np.intp, len(ids))
+
+    def batch(self, ids: Sequence[int]) -> Indices | slice:
+        """As `rows`, but the latest newcomers are a slice: they are looked up thrice on their way to the selector."""
+        return self._latest_rows if ids == self._latest_ids else self.rows(ids)
 
     def points(self, ids: Sequence[int]) -> Points:
         """Returns the candidates in the unit cube."""
@@ -42,20 +44,25 @@ class Pool:
 
     def add(self, ids: Sequence[int], unit: Points, x: Points) -> None:
         """Stores new candidates."""
-        if len(ids) > len(self._free):
-            size, extra = len(self.unit), len(ids) + len(self.unit) // 2
-            self.unit, self.x, self.values = (
-                np.pad(array, ((0, extra), (0, 0))) for array in (self.unit, self.x, self.values)
-            )
-            self._free += range(size, size + extra)
-        split = len(self._free) - len(ids)
-        rows = self._free[split:]
-        del self._free[split:]
-        self._latest = list(ids), np.array(rows, dtype=np.intp)
-        places = rows[0] if len(rows) == 1 else self._latest[1]
-        self.unit[places], self.x[places] = unit, x
-        self._rows.update(zip(ids, rows, strict=True))
+        first = self._latest_rows.stop
+        if first + len(ids) > len(self.unit):
+            self._close_ranks(room=len(ids) + len(self))
+            first = len(self)
+        rows = slice(first, first + len(ids))
+        self.unit[rows], self.x[rows] = unit, x
+        self._latest_ids, self._latest_rows = list(ids), rows
+        for row, identity in enumerate(ids, first):
+            self._rows[identity] = row
+
+    def _close_ranks(self, room: int) -> None:
+        rows = list(self._rows.values())
+        self.unit, self.x, self.values = (
+            np.concatenate((array.take(rows, axis=0), np.zeros((room, array.shape[1]))))
+            for array in (self.unit, self.x, self.values)
+        )
+        self._rows = {identity: row for row, identity in enumerate(self._rows)}
 
     def forget(self, ids: Sequence[int]) -> None:
-        """Frees the rows of candidates that failed or were dropped."""
-        self._free += map(self._rows.pop, ids)
+        """Gives up candidates that failed or were dropped."""
+        for identity in ids:
+            del self._rows[identity]

@@ -21,7 +21,7 @@ def replay(search: Search, records: Iterable[Record], on_round: Callable[[Search
             if not waiting.issuperset(answer.ids) or not np.array_equal(search.x(answer.ids), answer.x):
                 raise Diverged(f"candidate {answer.ids[0]} is not the one in the journal")
             waiting.difference_update(answer.ids)
-            search.tell(answer.ids, answer.values)
+            search.tell(answer)
         elif record["type"] == "wasted":
             search.evaluations += record["count"]
         elif record["type"] == "round" and not record.get("partial"):

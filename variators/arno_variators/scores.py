@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arno_protocol.arrays import Indices, Points, Values
+from arno_protocol.arrays import Points, Values
 from arno_protocol.wire import Message
 from arno_variators.pool import Pool
 from arno_variators.problem.problem import Problem
@@ -24,25 +24,25 @@ class Scores:
         self._spread: Values = np.ones(len(self.goals.objectives))
         self._rounds = 0
 
-    def of(self, rows: Indices) -> Message:
-        """Returns the fields of a `select` for these rows of the pool."""
-        values = self._pool.values.take(rows, axis=0)
+    def of(self, ids: list[int]) -> Message:
+        """Returns the fields of a `select` for these candidates."""
+        values = self._pool.values[self._pool.batch(ids)]
         objectives = self.goals.minimized(values)
-        if self._penalizes and len(rows):
-            objectives += self._penalty(rows)
+        if self._penalizes and ids:
+            objectives += self._penalty(ids)
         if not self.goals.constraints:
             return {"objectives": objectives}
-        if self._needs_calibration and len(rows):
+        if self._needs_calibration and ids:
             self.goals, self._needs_calibration = self.goals.calibrated(values), False
         objectives[np.isnan(objectives)] = _UNKNOWN
         return {"objectives": objectives, "violations": self.goals.violation(values).tolist()}
 
-    def _penalty(self, rows: Indices) -> Points:
+    def _penalty(self, ids: list[int]) -> Points:
         if self._has_units and self._rounds % _ROUNDS_PER_SPREAD == 0:
-            known = np.concatenate((rows, self._pool.rows(list(self._pool.members))))
+            known = self._pool.rows([*ids, *self._pool.members])
             self._spread = _spread(self.goals.minimized(self._pool.values[known]))
         self._rounds += 1
-        unit = self._pool.unit.take(rows, axis=0)
+        unit = self._pool.unit[self._pool.batch(ids)]
         outside = unit - np.minimum(np.maximum(unit, 0.0), 1.0)
         return np.asarray(_BOUNDARY_PENALTY * np.vecdot(outside, outside)[:, None] * self._spread)
 

@@ -124,17 +124,18 @@ class Search:
 
     def x(self, ids: Sequence[int]) -> Points:
         """Returns what the simulator gets for these candidates."""
-        return self.pool.x.take(self.pool.rows(ids), axis=0)
+        return self.pool.x[self.pool.batch(ids)].copy()
 
-    def tell(self, ids: Sequence[int], values: Points | None) -> None:
-        """Takes the candidates' values, or None if their evaluation failed."""
+    def tell(self, evaluated: Evaluated) -> None:
+        """Takes the candidates' values, or their failure."""
+        ids = evaluated.ids
         self.evaluations += len(ids)
-        self._breeder.take_note(Evaluated(ids, self.x(ids), values))
-        if values is None:
+        self._breeder.take_note(evaluated)
+        if evaluated.values is None:
             self.pool.forget(ids)
             self._failed += ids
         else:
-            self.pool.values[self.pool.rows(ids)] = values
+            self.pool.values[self.pool.batch(ids)] = evaluated.values
             self._told += ids
 
     def select(self) -> list[int]:
@@ -152,7 +153,7 @@ class Search:
     def _exchange(self, ids: list[int], later: list[int]) -> list[int]:
         pool, parents = self.pool, self._breeder.parents(self.offspring)
         request = {"type": "select", "round": self._round, "ids": ids, "parents": parents}
-        reply = self.link.ask(request | self._scores.of(pool.rows(ids)))
+        reply = self.link.ask(request | self._scores.of(ids))
         dropped: list[int] = reply["dropped"]
         pool.members.update(ids)
         pool.members.difference_update(dropped)
