@@ -51,7 +51,7 @@ class Survival:
         """
         raise NotImplementedError
 
-    def mate(self, count: int) -> Indices | None:
+    def mate(self, count: int) -> list[int] | None:
         """Returns parents, as places among the survivors, if the method has its own way to choose them."""
         return None
 

@@ -20,14 +20,18 @@ _LARGEST = 1e100
 
 
 class _Infeasible(NamedTuple):
-    ids: Indices
+    ids: list[int]
     objectives: Points
     violations: Values
 
-    def joined(self, ids: Indices, objectives: Points, violations: Values) -> "_Infeasible":
+    def joined(self, ids: list[int], objectives: Points, violations: Values) -> "_Infeasible":
         return _Infeasible(
-            np.append(self.ids, ids), np.vstack((self.objectives, objectives)), np.append(self.violations, violations)
+            self.ids + ids, np.vstack((self.objectives, objectives)), np.append(self.violations, violations)
         )
+
+
+def _at(ids: list[int], places: Indices) -> list[int]:
+    return [ids[place] for place in places.tolist()]
 
 
 class Session(Responder):
@@ -62,9 +66,9 @@ class Session(Responder):
             if hello.population + offspring > selector.largest_pool:
                 raise InputError(f"population and offspring together may be at most {selector.largest_pool:,}")
             self._survival = selector.start(self._run)
-        self._ids: Indices = np.empty(0, dtype=np.intp)
+        self._ids: list[int] = []
         self._objectives: Points = np.empty((0, hello.objectives))
-        self._infeasible = _Infeasible(self._ids, self._objectives, np.empty(0))
+        self._infeasible = _Infeasible([], self._objectives, np.empty(0))
         self._has_huge = self._is_full = False
         return {"selector": self._name, "offspring": offspring}
 
@@ -72,57 +76,56 @@ class Session(Responder):
         if len(self._ids) + len(request.ids) > self._selector.largest_pool:
             limit = self._selector.largest_pool
             raise ProtocolError("limit", f"{self._name} takes at most {limit:,} candidates a round, old and new")
-        ids, objectives = np.array(request.ids, dtype=np.intp), request.objectives
+        ids, objectives = request.ids, request.objectives
         if request.violations is not None:
-            bad = request.violations > 0
-            self._infeasible = self._infeasible.joined(ids[bad], objectives[bad], request.violations[bad])
-            ids, objectives = ids[~bad], objectives[~bad]
+            bad, good = np.flatnonzero(request.violations), np.flatnonzero(request.violations == 0)
+            self._infeasible = self._infeasible.joined(_at(ids, bad), objectives[bad], request.violations[bad])
+            ids, objectives = _at(ids, good), objectives[good]
         dropped = self._select_feasible(ids, objectives)
         survivors = self._ids
-        if len(self._infeasible.ids):
-            dropped = np.concatenate((dropped, self._select_infeasible()))
-            survivors = np.concatenate((survivors, self._infeasible.ids))
-        reply = {
-            "parents": survivors[self._parents(request.parents, len(survivors))].tolist(),
-            "dropped": dropped.tolist(),
-        }
+        if self._infeasible.ids:
+            dropped += self._select_infeasible()
+            survivors = survivors + self._infeasible.ids
+        parents = [survivors[place] for place in self._parents(request.parents, len(survivors))]
+        reply: Message = {"parents": parents, "dropped": dropped}
         if self._sends_ranking:
-            reply["ranking"] = ranking = survivors.tolist() + reply["dropped"]
-            if len(ids) and (weights := self._survival.weights) is not None:
+            reply["ranking"] = ranking = survivors + dropped
+            if ids and (weights := self._survival.weights) is not None:
                 reply["weights"] = weights.tolist() + [0.0] * (len(ranking) - len(weights))
         return reply
 
     def result(self) -> Message:
         archive = self._survival.archive()
-        if archive is not None and len(self._ids):
-            return {"ids": self._ids[archive].tolist(), "objectives": self._objectives[archive].tolist()}
+        if archive is not None and self._ids:
+            return {"ids": _at(self._ids, archive), "objectives": self._objectives[archive].tolist()}
         return {
-            "ids": self._ids.tolist() + self._infeasible.ids.tolist(),
+            "ids": self._ids + self._infeasible.ids,
             "objectives": self._objectives.tolist() + self._infeasible.objectives.tolist(),
         }
 
-    def _select_feasible(self, ids: Indices, objectives: Points) -> Indices:
+    def _select_feasible(self, ids: list[int], objectives: Points) -> list[int]:
         """Applies the survival rule, and returns the ids that leave, best first."""
-        if not len(ids):
-            return ids
+        if not ids:
+            return []
         self._has_huge = self._has_huge or float(np.vdot(objectives, objectives)) > _LARGEST
-        pool_ids, pool = np.concatenate((self._ids, ids)), np.concatenate((self._objectives, objectives))
+        pool = np.concatenate((self._objectives, objectives))
         order, kept = self._survival.select(pool.clip(-_LARGEST, _LARGEST) if self._has_huge else pool, len(ids))
-        self._ids, self._objectives = pool_ids[order[:kept]], pool.take(order[:kept], axis=0)
+        ordered = _at(self._ids + ids, order)
+        self._ids, self._objectives = ordered[:kept], pool.take(order[:kept], axis=0)
         self._is_full = self._is_full or kept < len(order)
-        return pool_ids[order[kept:]]
+        return ordered[kept:]
 
-    def _select_infeasible(self) -> Indices:
+    def _select_infeasible(self) -> list[int]:
         """Until a feasible candidate has had to go, the least violating fill the population. Returns the others."""
         ids, objectives, violations = self._infeasible
         order = np.lexsort((pareto_rank(objectives), violations))
         staying, leaving = np.split(order, [0 if self._is_full else max(0, self._run.population - len(self._ids))])
-        self._infeasible = _Infeasible(ids[staying], objectives[staying], violations[staying])
-        return ids[leaving]
+        self._infeasible = _Infeasible(_at(ids, staying), objectives[staying], violations[staying])
+        return _at(ids, leaving)
 
-    def _parents(self, count: int, survivors: int) -> Indices:
+    def _parents(self, count: int, survivors: int) -> list[int]:
         if not survivors:
-            return np.empty(0, dtype=np.intp)
+            return []
         if self._wish is None and survivors == len(self._ids) and (own := self._survival.mate(count)) is not None:
             return own
         return choose_parents(

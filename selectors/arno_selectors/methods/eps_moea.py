@@ -68,7 +68,7 @@ class _Boxes(Survival):
         self._population, self._archive = place[self._population], place[self._archive]
         return order, kept
 
-    def mate(self, count: int) -> Indices:
+    def mate(self, count: int) -> list[int]:
         """Alternates between the winner of a tournament by dominance in the population, and a member of the archive."""
         parents: list[int] = []
         members, size = self._members, len(self._population)
@@ -76,7 +76,7 @@ class _Boxes(Survival):
             first, second = int(one * size), int(other * size)
             winner = second if all(map(le, members[:, second].tolist(), members[:, first].tolist())) else first
             parents += self._population.item(winner), self._archive.item(int(archived * len(self._archive)))
-        return np.array(parents[:count], dtype=np.intp)
+        return parents[:count]
 
     def archive(self) -> Indices:
         return self._archive

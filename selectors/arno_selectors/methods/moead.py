@@ -104,7 +104,7 @@ class _Subproblems(Survival):
         neighbors = self._neighbors[gains(slice(None)).argmax() if subproblem is None else subproblem]
         self._solutions[neighbors[gains(neighbors) > 0]] = row
 
-    def mate(self, count: int) -> Indices:
+    def mate(self, count: int) -> list[int]:
         """The subproblems take turns. The parents of one offspring, or of a pair, are from one neighbourhood."""
         group = max(count // self.run.offspring, min(count, 2))
         parents: list[int] = []
@@ -112,4 +112,4 @@ class _Subproblems(Survival):
             self._bred_for = next(self._turns)
             drawn = np.resize(self.run.rng.permutation(self._neighbors[self._bred_for]), group)
             parents += self._solutions[drawn].tolist()
-        return np.array(parents[:count], dtype=np.intp)
+        return parents[:count]

@@ -80,5 +80,5 @@ class _Grid(Survival):
         head = ranked[: max(count - len(loneliest), 1)]
         return np.concatenate((head, np.setdiff1d(loneliest, head)))[:count]
 
-    def mate(self, count: int) -> Indices:
-        return np.full(count, self._current)
+    def mate(self, count: int) -> list[int]:
+        return [self._current] * count

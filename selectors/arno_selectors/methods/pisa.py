@@ -101,11 +101,12 @@ class FileSurvival(Survival):
         best_first = held[pareto_rank(objectives[held]).argsort(kind="stable")]
         return np.resize(best_first, self._config.alpha).tolist()
 
-    def mate(self, count: int) -> Indices:
+    def mate(self, count: int) -> list[int]:
         """Returns the module's parents in its order. If more are needed, they come again, shuffled."""
         rng, chosen = self.run.rng, np.array([self.rows[identity] for identity in self._chosen], dtype=np.intp)
         chosen = np.where(chosen == _FILLER, rng.integers(self._kept, size=len(chosen)), chosen)
-        return np.concatenate([chosen, *(rng.permutation(chosen) for _ in range(count // len(chosen)))])[:count]
+        again = [rng.permutation(chosen) for _ in range(count // len(chosen))]
+        return [int(place) for place in np.concatenate([chosen, *again])[:count]]
 
 
 class _Started(FileSurvival):

@@ -55,8 +55,8 @@ class _Pursuit(Survival):
         self._best, self._parent = place[self._best], int(place[parent])
         return order, int(staying.sum())
 
-    def mate(self, count: int) -> Indices:
-        return np.full(count, self._parent)
+    def mate(self, count: int) -> list[int]:
+        return [self._parent] * count
 
     def archive(self) -> Indices:
         return np.unique(self._best)
