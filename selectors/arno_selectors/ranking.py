@@ -36,17 +36,18 @@ def order_by_fronts(
     return order
 
 
-def compare(columns: Points, point: Points) -> tuple[Mask, Mask]:
-    """Returns which points are nowhere worse than one other, and which are nowhere better. Each is a column."""
-    return np.logical_and.reduce(columns <= point), np.logical_and.reduce(columns >= point)
+def no_worse(first: Points, second: Points) -> Indices:
+    """Returns the columns in which the first points are nowhere worse than the second. One side is a single column."""
+    is_no_worse: Mask = np.logical_and.reduce(first <= second)
+    return is_no_worse.nonzero()[0]
 
 
 def dominance(objectives: Points) -> Mask:
     """Returns the matrix that is true at [a, b] where a dominates b. O(m n²)."""
-    no_worse = np.ones((len(objectives),) * 2, dtype=bool)
+    is_no_worse = np.ones((len(objectives),) * 2, dtype=bool)
     for column in np.ascontiguousarray(objectives.T):
-        no_worse &= column[:, None] <= column
-    return no_worse & ~no_worse.T
+        is_no_worse &= column[:, None] <= column
+    return is_no_worse & ~is_no_worse.T
 
 
 def squared_distances(points: Points) -> Points:

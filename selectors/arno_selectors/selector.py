@@ -11,7 +11,7 @@ from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.errors import InputError
 from arno_protocol.requests import Mating
 from arno_protocol.support.options import option
-from arno_selectors.ranking import compare, originals, pareto_rank
+from arno_selectors.ranking import no_worse, originals, pareto_rank
 
 Rule = Callable[[Points, int, Generator], Indices]
 
@@ -83,8 +83,8 @@ class Truncation(Survival):
         distinct = (~is_copy).nonzero()[0]
         if self._front_overflows and len(distinct) > keep:  # Then it most likely does again, and no copy stays.
             order = distinct[self._rule(objectives.take(distinct, axis=0), keep, self.run.rng)]
-            no_worse, no_better = compare(np.ascontiguousarray(objectives.T), objectives[order[keep], :, None])
-            if not np.count_nonzero(no_worse > no_better):
+            columns, best_dropped = np.ascontiguousarray(objectives.T), objectives[order[keep], :, None]
+            if (columns[:, no_worse(columns, best_dropped)] == best_dropped).all():
                 return np.concatenate((order, is_copy.nonzero()[0]))
         rank = pareto_rank(objectives)
         self._front_overflows = int(np.count_nonzero(rank[distinct] == 0)) > keep

@@ -16,44 +16,50 @@ Contributions = Callable[[Points, Values], Values]
 def contributions_for(objectives: int) -> Contributions:
     """Returns the fastest exact method for one run with this many objectives."""
     if objectives <= 3:
-        return lambda front, reference: moocore.hv_contributions(front, ref=reference)
+        maximise = np.zeros(objectives, dtype=bool)  # Or else moocore makes it at each call.
+        return lambda front, reference: moocore.hv_contributions(front, ref=reference, maximise=maximise)
     from arno_selectors.hypervolume.volume_tracker import VolumeTracker
 
     return VolumeTracker().contributions
 
 
-def elimination_order(
-    front: Points, stay: int, reference: Values, contributions: Contributions, protected: list[int], run: Run
-) -> Indices:
-    """Returns a front's points, best first: the least contributor is removed again and again until `stay` are left.
+class Elimination:
+    """Removes the least contributor again and again. If it `protects_ends`, the best in each objective go last."""
 
-    `protected` points go last. In a ranked run, those that stay are in order too: with two objectives by removing on
-    to the end (Igel et al. 2007), with more by their contributions, which costs one computation instead of `stay`.
-    """
-    if len(front) == 1:
-        return np.zeros(1, dtype=np.intp)
-    ranked = run.ranked
-    if front.shape[1] == 2 and (ranked or len(front) - stay > 4):
-        return _elimination_order_2d(front, reference, bool(protected), often=ranked and run.offspring == 1)
-    order = np.arange(len(front))
-    # A front that leaves as a whole needs no more care than one that stays.
-    for size in range(len(front), stay or len(front), -1):
-        values = _values(front, order[:size], reference, contributions, protected)
-        worst = int(values.argmin())
-        order[worst], order[size - 1] = order[size - 1], order[worst]
-    if ranked and stay != 1:
-        rest = order[: stay or len(front)]
-        rest[:] = rest[np.argsort(-_values(front, rest, reference, contributions, protected), kind="stable")]
-    return order
+    def __init__(self, run: Run, *, protects_ends: bool) -> None:
+        self._run, self._protects_ends = run, protects_ends
+        self._contributions = contributions_for(run.objectives)
 
+    def order(self, front: Points, stay: int, reference: Values, *, in_order: bool) -> Indices:
+        """Returns a front's points, best first, of which `stay` survive. The first `stay` may be `in_order` already.
 
-def _values(
-    front: Points, members: Indices, reference: Values, contributions: Contributions, protected: list[int]
-) -> Values:
-    values = contributions(front.take(members, axis=0), reference)
-    for point in protected:
-        values[members == point] = np.inf
-    return values
+        In a ranked run, those that stay are put in order too: with two objectives by removing on to the end (Igel et
+        al. 2007), with more by their contributions, which costs one computation instead of `stay`.
+        """
+        size, ranked = len(front), self._run.ranked
+        if size == 1:
+            return np.zeros(1, dtype=np.intp)
+        if front.shape[1] == 2 and (ranked or size - stay > 4):
+            often = ranked and self._run.offspring == 1
+            return _elimination_order_2d(front, reference, self._protects_ends, often=often)
+        order = np.arange(size)
+        ends = front.argmin(axis=0) if self._protects_ends else None
+
+        def worth(points: Indices) -> Values:
+            values = self._contributions(front.take(points, axis=0), reference)
+            if ends is not None:
+                values[np.logical_or.reduce(points == ends[:, None])] = np.inf
+            return values
+
+        # A front that leaves as a whole needs no more care than one that stays.
+        for last in reversed(range(stay or size, size)):
+            worst = int(worth(order[: last + 1]).argmin())
+            if worst != last:
+                order[worst], order[last], in_order = order[last], order[worst], False
+        if ranked and stay != 1 and not in_order:
+            rest = order[: stay or size]
+            rest[:] = rest[(-worth(rest)).argsort(kind="stable")]
+        return order
 
 
 def _elimination_order_2d(front: Points, reference: Values, protects_ends: bool, *, often: bool) -> Indices:

@@ -8,7 +8,7 @@ import numpy as np
 
 from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.support.options import option
-from arno_selectors.ranking import compare, front_extent, is_copy, pareto_rank
+from arno_selectors.ranking import front_extent, is_copy, no_worse, pareto_rank
 from arno_selectors.selector import Run, Selector, Survival
 
 
@@ -57,14 +57,13 @@ class _Boxes(Survival):
             self._adapt(objectives)
         staying = np.zeros(size, dtype=bool)
         staying[self._population] = staying[self._archive] = True
-        kept = int(np.count_nonzero(staying))
+        kept = len(staying.nonzero()[0])
         if self.run.ranked:
             outside = np.isin(np.arange(size), self._archive, invert=True)
             order = np.lexsort((self.run.rng.random(size), pareto_rank(objectives), outside, ~staying))
         else:
             order = (~staying).argsort(kind="stable")
-        place = np.empty_like(order)
-        place[order] = np.arange(size)
+        place = order.argsort(kind="stable")
         self._population, self._archive = place[self._population], place[self._archive]
         return order, kept
 
@@ -87,10 +86,9 @@ class _Boxes(Survival):
         if size < self.run.population:
             self._population, self._members = np.append(self._population, row), np.hstack((self._members, point))
             return True
-        no_worse, no_better = compare(self._members, point)
-        if np.count_nonzero(no_worse):
+        if len(no_worse(self._members, point)):
             return False
-        victims = no_better.nonzero()[0]
+        victims = no_worse(point, self._members)
         if not len(victims) and self._may_have_copies:
             victims = is_copy(self._members.T).nonzero()[0]
             self._may_have_copies = len(victims) > 0
@@ -110,9 +108,9 @@ class _Boxes(Survival):
             if math.dist(point, corner) < math.dist(rival, corner):
                 self._archive[place] = row
             return
-        no_worse, no_better = compare(self._boxes, np.array(box)[:, None])
-        if not np.count_nonzero(no_worse):
-            self._set_archive(np.append(self._archive[~no_better], row), objectives)
+        column = np.array(box)[:, None]
+        if not len(no_worse(self._boxes, column)):
+            self._set_archive(np.append(np.delete(self._archive, no_worse(column, self._boxes)), row), objectives)
 
     def _set_archive(self, rows: Indices, objectives: Points) -> None:
         boxes = np.floor(objectives[rows] / self._epsilon)

@@ -25,6 +25,22 @@ def test_each_step_drops_what_brute_force_drops(objectives, noise):
         assert talk.held == {pool[i] for i in oracles.sms_emoa_survivors(points[pool], 6)}
 
 
+@pytest.mark.parametrize("objectives", [2, 3])
+@pytest.mark.parametrize("spec", ["sms-emoa", "sms-emoa:boundary=keep", "sms-emoa:normalize=true"])
+def test_a_lone_newcomer_is_ranked_as_if_all_had_come_at_once(objectives, spec):
+    rng = np.random.default_rng(objectives)
+    points = oracles.sphere_points(rng, 150, objectives) * rng.choice([1, 1, 1.01, 1.5], (150, 1))
+    talk = Talk(spec, objectives, 8, ranking=True, offspring=1)
+    talk.select(points[:8])
+    for new in range(8, 150):
+        pool = [*sorted(talk.held), new]
+        at_once = Talk(spec, objectives, 8, ranking=True).select(points[pool])["ranking"]
+        ranking = talk.select(points[new : new + 1])["ranking"]
+        ties = objectives if "keep" in spec else 0  # The ends are all worth the same.
+        if new > 40:
+            assert ranking[ties:] == [pool[place] for place in at_once[ties:]]
+
+
 @pytest.mark.parametrize("objectives", [2, 3, 4])
 @pytest.mark.parametrize("ranking", [False, True])
 def test_a_whole_batch_is_reduced_one_by_one(objectives, ranking):
