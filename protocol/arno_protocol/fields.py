@@ -41,7 +41,7 @@ def integer(message: Message, key: str, low: int, limit: int = MAX_INTEGER) -> i
 def id_list(message: Message, key: str) -> list[int]:
     """Returns a list of ids."""
     ids: list[int] = field(message, key, list)
-    _check_types(ids, _INTEGERS, f"{key!r} must hold integers")
+    _check_types(ids, _INTEGERS, key, "integers")
     if ids and (min(ids) < 0 or max(ids) > MAX_INTEGER):
         wrong = min(ids) if min(ids) < 0 else max(ids)
         raise ProtocolError("wrong-value", f"{key!r} holds {wrong}; an id is from 0 to 2^63 - 1")
@@ -60,7 +60,7 @@ def rows(message: Message, key: str, count: int, width: int) -> Points:
             return array
         message = {key: array.tolist()}
     listed = _sized(message, key, count)
-    _check_types(listed, _LISTS, f"{key!r} must hold lists of numbers")
+    _check_types(listed, _LISTS, key, "lists of numbers")
     if listed and set(map(len, listed)) != {width}:
         wrong = next(row for row in listed if len(row) != width)
         raise ProtocolError("wrong-length", f"a row of {key!r} has length {len(wrong)}, but hello announced {width}")
@@ -75,7 +75,7 @@ def _sized(message: Message, key: str, count: int) -> list[Any]:
 
 
 def _finite(listed: list[Any], key: str) -> Values:
-    _check_types(listed, _NUMBERS, f"{key!r} must hold numbers")
+    _check_types(listed, _NUMBERS, key, "numbers")
     if not math.isfinite(sum(listed)):  # The sum is quick, but it can overflow where no term does.
         for value in listed:
             if not math.isfinite(value):
@@ -83,7 +83,7 @@ def _finite(listed: list[Any], key: str) -> Values:
     return np.array(listed, dtype=np.float64)
 
 
-def _check_types(listed: list[Any], allowed: frozenset[type], rule: str) -> None:
+def _check_types(listed: list[Any], allowed: frozenset[type], key: str, wanted: str) -> None:
     if not allowed.issuperset(map(type, listed)):
         wrong = next(item for item in listed if type(item) not in allowed)
-        raise ProtocolError("wrong-type", f"{rule}, not {quote(wrong)}")
+        raise ProtocolError("wrong-type", f"{key!r} must hold {wanted}, not {quote(wrong)}")

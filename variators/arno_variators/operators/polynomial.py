@@ -27,14 +27,13 @@ def mutate(points: Points, chosen: Mask, eta: float, space: Space, rng: Generato
     distance limits both directions.
     """
     rows, columns = chosen.nonzero()
-    signed = rng.uniform(-1, 1, len(rows))
     if len(rows) <= _FEW and not len(space.discrete):
-        for place, luck in zip(zip(rows.tolist(), columns.tolist(), strict=True), signed.tolist(), strict=True):
-            gene = points.item(place)
+        for place in zip(rows.tolist(), columns.tolist(), strict=True):
+            gene, luck = points.item(place), 2 * rng.random() - 1
             reach = min(gene, 1 - gene) if symmetric else gene if luck < 0 else 1 - gene
             points[place] = min(max(gene + math.copysign(_length(abs(luck), reach, eta), luck), 0.0), 1.0)
         return points
-    genes = points[rows, columns]
+    genes, signed = points[rows, columns], 2 * rng.random(len(rows)) - 1
     room = np.minimum(genes, 1 - genes) if symmetric else np.where(signed < 0, genes, 1 - genes)
     moved = genes + np.copysign(_length(np.abs(signed), room, eta), signed)
     if len(space.discrete):
