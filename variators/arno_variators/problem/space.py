@@ -38,7 +38,6 @@ class Space:
         """The discrete variables whose cells count up from `low`."""
         self._start = self._stretched(self._low)
         self._span = np.where(is_plain, self.levels, self._stretched(ends) - self._start)
-        self._is_cube = set(kinds) == {Real(0, 1)}
 
     def __len__(self) -> int:
         return len(self.variables)
@@ -58,8 +57,6 @@ class Space:
         """Returns the points that stand for these in the cube; for one outside it, the nearest one inside."""
         if not self.bounded:
             return self._start + unit * self._span
-        if self._is_cube:
-            return np.minimum(np.maximum(unit, 0.0), 1.0)
         offset = np.minimum(np.maximum(unit, 0.0), 1.0) * self._span
         if len(self._plain):
             offset[..., self._plain] = np.floor(offset[..., self._plain])
