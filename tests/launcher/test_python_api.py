@@ -80,11 +80,11 @@ def test_a_script_needs_no_main_guard_and_a_prompt_no_file(start):
         variables = {"a": arno.Real(0, 1)}
         problem = arno.Problem(lambda a: (a, scale - a), variables=variables, objectives=["f", "g"], timeout=30)
         result = arno.optimize(problem, selector="nsga2", population=4, evaluations=12, workers=2)
-        print(result.objectives.sum(axis=1).round(9))
+        print(sorted(set(result.objectives.sum(axis=1).round(9).tolist())), len(result.objectives))
     """,
     )
     for words in ([script], ["-c", script.read_text()]):
-        assert start(sys.executable, *words).communicate() == ("started\n[2. 2. 2. 2.]\n", "")
+        assert start(sys.executable, *words).communicate() == ("started\n[2.0] 12\n", "")
 
 
 def test_an_interruption_returns_the_front_so_far():
@@ -123,7 +123,7 @@ def test_known_starting_points_cost_nothing_and_unknown_ones_are_evaluated_exact
         (lambda: arno.Problem(variables={"a": arno.Binary()}, objectives={"f": "less"}), "'minimize' or 'maximize'"),
         (lambda: arno.optimize(arno.Problem(**BRACKET)), "has no function"),
         (lambda: arno.optimize(simulate), "must be an arno.Problem"),
-        (lambda: arno.optimize("zdt1", evaluations=1e3), "whole number"),
+        (lambda: arno.optimize("zdt1", evaluations=10.5), "whole number"),
         (
             lambda: arno.optimize("zdt1:variables=2", initial=[{"x1": 0, "x2": 2}]),
             "starting point 1, column 'x2': 2 is outside",

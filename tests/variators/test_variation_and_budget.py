@@ -51,7 +51,13 @@ def test_integers_are_sampled_evenly_and_a_log_scale_by_decades():
 def test_exactly_the_budget_is_spent_at_any_population_size(selector, variator, population, budget):
     problem, calls = recording(lambda a: (a, 1 - a), variables={"a": arno.Real(0, 1)}, objectives=["f", "g"])
     result = arno.optimize(
-        problem, selector=selector, variator=variator, population=population, evaluations=budget, **QUICK
+        problem,
+        selector=selector,
+        variator=variator,
+        population=population,
+        evaluations=budget,
+        front="selector",
+        **QUICK,
     )
     assert len(calls) == result.evaluations == budget
     assert min(population, budget) - 2 <= len(result.objectives) <= population

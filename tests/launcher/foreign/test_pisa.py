@@ -170,7 +170,7 @@ main()' pisa selector spea2 "$@" """
 
 def test_a_module_as_selector_gets_full_batches_without_negative_numbers():
     def simulate(a, b):
-        return a - 0.01, 1 - a + b if b < 0.9 else None, b
+        return a - 0.01, None if 0.3 < b < 0.4 else 1 - a + b, b
 
     variables = {"a": arno.Real(0, 1), "b": arno.Real(0, 1)}
     problem = arno.Problem(simulate, variables=variables, objectives=["f", "g"], constraints={"c": "<= 0.7"})

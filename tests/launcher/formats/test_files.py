@@ -165,4 +165,5 @@ def test_evaluate_prints_values_and_an_export_starts_a_new_run(problem, cli):
 def test_evaluate_shows_why_a_point_fails(cli):
     write("problem.toml", PROBLEM.replace(" {rib}", ""))
     errors = cli("evaluate", "--problem", "problem.toml", status=1).stderr
-    assert "Point 1 answered too few numbers\n  command: echo" in errors
+    assert "Point 1 answered too few numbers\n  expected cost, stiffness, stress; got [" in errors
+    assert "\n  command: echo" in errors

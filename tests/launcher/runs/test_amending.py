@@ -74,7 +74,7 @@ def test_a_discarded_result_leaves_the_front_for_good(front):
 
 def test_the_flags_retry_and_discard(cli, refusal):
     write("sim.sh", '[ "$1" = 2 ] && [ ! -e mended ] && exit 1; echo "$1 -$1"')
-    problem_file('command = "sh sim.sh {id}"')
+    problem_file('command = "sh sim.sh {id} {a} {b}"')
     arno.optimize("problem.toml", evaluations=5, out="run", **QUICK)
     assert "id 2 cannot be discarded" in refusal("resume", "run", "--discard", 2)
     Path("mended").touch()

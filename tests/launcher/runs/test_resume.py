@@ -76,7 +76,8 @@ def test_a_run_killed_at_twenty_random_moments_loses_and_repeats_nothing_finishe
         assert process.wait() == -signal.SIGKILL
         wait_for(lambda family=family: not any(is_running(child.pid) for child in family))
         words = ("resume", "killed")
-    assert cli(*words, env={"CALLS": "calls"}).stderr == ""
+    notes = cli(*words, env={"CALLS": "calls"}).stderr.splitlines()
+    assert all("all workers run the command in one folder" in note for note in notes)
     journaled = [f"{row[1]} {row[2]}" for row in journal_table(Path("killed"))[1]]
     assert len(set(journaled)) == len(journaled) == record("killed")["evaluations"] == 300
     assert set(journaled) <= set(lines("calls"))

@@ -25,7 +25,7 @@ def test_a_run_writes_its_files_and_sums_up(cli):
         folder,
     ):
         assert str(fact) in run.stdout
-    assert (saved["format"], saved["status"], saved["evaluations"], saved["failures"]) == (1, "finished", 777, 0)
+    assert (saved["format"], saved["status"], saved["evaluations"], saved["failures"]) == (2, "finished", 777, 0)
     assert saved["settings"]["selector"].startswith("sms-emoa:")
     assert saved["settings"]["offspring"] == 1
     assert Path("front.png").read_bytes().startswith(b"\x89PNG")
@@ -117,7 +117,7 @@ def test_a_run_without_a_feasible_candidate_says_so_and_saves_the_least_violatin
         ("--algorithm icspea:sgima=1", "did you mean 'sigma'"),
         ("--population 0", "population must be a whole number from 1"),
         ("--population 9000 --selector spea2", "at most 10,000"),
-        ("--evaluations many", "'many' is not a valid integer"),
+        ("--evaluations many", "'many' is not a whole number"),
         ("--seed -1", "seed must be"),
         ("--time-limit soon", "no duration"),
         ("--time-limit nan", "time limit must be"),
@@ -176,7 +176,7 @@ def test_a_terminal_shows_a_progress_bar(start):
     shown = b""
     while b"front of" not in shown:
         shown += os.read(ours, 1000)
-    assert b"/1000000000" in shown
+    assert b" of 1,000,000,000" in shown
     os.close(ours)
     os.close(theirs)
 
@@ -188,7 +188,7 @@ def endless(start):
         "sim.sh",
         'echo $$ >> calls; [ $(wc -l < calls) -gt 30 ] && { sleep 600 & echo $! >> hung; wait; }; echo "$1 -$1"',
     )
-    problem_file('command = "sh sim.sh {a}"')
+    problem_file('command = "sh sim.sh {a} {b}"')
     method = ["--algorithm", "sms-emoa", "--population", 10]
     run = start("arno", "run", "--problem", "problem.toml", *method, "--out", "run", start_new_session=True)
     wait_for(lambda: lines("hung"))
@@ -207,7 +207,7 @@ def test_an_interruption_keeps_the_front_so_far(endless, stop):
     assert (endless.returncode, errors) == (130, "")
     assert "interrupted; 'arno resume run' goes on" in output
     assert (record("run")["status"], record("run")["evaluations"], record("run")["failures"]) == ("interrupted", 30, 0)
-    assert len(rows("run/front.csv")) == 10
+    assert len(rows("run/front.csv")) == 30
 
 
 @pytest.mark.parametrize("half", ["selector", "variator"])
@@ -217,7 +217,7 @@ def test_when_a_half_dies_the_run_ends_and_says_which(endless, half):
     assert errors.startswith(f"Error: the {half} was killed by SIGKILL")
     assert (endless.returncode, errors.count("\n")) == (1, 1)
     assert (record("run")["status"], record("run")["evaluations"]) == ("failed", 30)
-    assert len(rows("run/front.csv")) == 10
+    assert len(rows("run/front.csv")) == 30
 
 
 @pytest.mark.parametrize("kill", [os.kill, os.killpg])

@@ -26,7 +26,7 @@ def shell(script, options=""):
 
 @pytest.mark.parametrize("first", ["simulators", "arno"])
 def test_a_shutdown_books_no_failure(first, start):
-    problem = shell("echo $$ >> started; [ -e over ] || sleep 600; echo $1 $2")
+    problem = shell("echo $$ >> started; [ -e over ] || sleep 600 || exit; echo $1 $2")
     setting = ("--algorithm", "nsga2", "--population", 8, "--evaluations", 8, "--workers", 8, "--transport", "inline")
     run = start("arno", "run", "--problem", problem, *setting, "--out", "run")
     wait_for(lambda: len(lines("started")) == 8)
