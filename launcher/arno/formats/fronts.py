@@ -12,7 +12,7 @@ import numpy as np
 from arno.formats.cells import among, find_columns, folded, looks_numeric
 from arno.formats.layout import BLANKS, Row, peek
 from arno.formats.moea import is_result_file, read_result_file
-from arno.formats.reader import Table
+from arno.formats.reader import TableReader
 from arno.formats.text import reading_lines
 from arno_protocol.arrays import Points
 from arno_protocol.errors import InputError, unknown
@@ -62,7 +62,7 @@ def read_front_file(path: Path, columns: Sequence[str], *, is_run: bool) -> Fron
         first_lines, lines = peek(lines)
         if is_result_file(first_lines):
             return FrontFile({"": _of_result_file(lines, columns)}, [])
-        with Table.read(lines, lambda title: is_picked(title) or _is_objective(title)) as table:
+        with TableReader.read(lines, lambda title: is_picked(title) or _is_objective(title)) as table:
             return FrontFile(_of_table(table, columns, is_run), [f"{path}: {note}" for note in table.notes])
 
 
@@ -96,7 +96,7 @@ class _Gathered(NamedTuple):
     numbers: "array[float]"
 
 
-def _of_table(table: Table, columns: Sequence[str], is_run: bool) -> dict[str, Fronts]:
+def _of_table(table: TableReader, columns: Sequence[str], is_run: bool) -> dict[str, Fronts]:
     header = table.header
     is_pisa = table.delimiter == BLANKS or table.width == 1 or (table.delimiter == "\t" and not header)
     sample, rows = _data_rows(table, is_pisa)
@@ -118,7 +118,7 @@ def _of_table(table: Table, columns: Sequence[str], is_run: bool) -> dict[str, F
     return {problem: _fronts(table, sets, picked, names) for problem, sets in by_problem.items()}
 
 
-def _data_rows(table: Table, is_pisa: bool) -> tuple[list[Row], Iterator[Row]]:
+def _data_rows(table: TableReader, is_pisa: bool) -> tuple[list[Row], Iterator[Row]]:
     """Returns the first rows of data and all of them: no comments, no captions, and no units below the header."""
     rows = (row for row in table.rows if not row.is_comment)
     data = dropwhile(lambda row: not any(re.match(r"\W*\d", cell) for cell in row.cells), rows)
@@ -137,7 +137,7 @@ def _is_objective(title: str) -> bool:
     return bool(_OBJECTIVE.fullmatch(folded(title)))
 
 
-def _objective_columns(table: Table, sample: list[Row], columns: Sequence[str]) -> list[int]:
+def _objective_columns(table: TableReader, sample: list[Row], columns: Sequence[str]) -> list[int]:
     header = table.header
     if columns:
         return [column_number(column, header, table.width) for column in columns]
@@ -157,7 +157,7 @@ def _objective_columns(table: Table, sample: list[Row], columns: Sequence[str]) 
 
 
 def _gather(
-    table: Table, rows: Iterable[Row], picked: list[int], labels: dict[str, int], is_pisa: bool
+    table: TableReader, rows: Iterable[Row], picked: list[int], labels: dict[str, int], is_pisa: bool
 ) -> list[_Gathered]:
     sets: dict[tuple[object, ...], _Gathered] = {}
     for place, row in enumerate(rows):
@@ -177,7 +177,7 @@ def _gather(
     return list(sets.values())
 
 
-def _fronts(table: Table, gathered: list[_Gathered], picked: list[int], names: list[str]) -> Fronts:
+def _fronts(table: TableReader, gathered: list[_Gathered], picked: list[int], names: list[str]) -> Fronts:
     """A row without any value has failed. In a table of several problems, one may leave the last columns empty."""
     arrays = [np.frombuffer(one.numbers).reshape(-1, len(picked)) for one in gathered]
     count = len(picked)

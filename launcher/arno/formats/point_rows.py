@@ -9,7 +9,7 @@ import numpy as np
 
 from arno.formats.cells import find_columns, folded, is_missing, looks_numeric, number_in
 from arno.formats.layout import Row
-from arno.formats.reader import Table
+from arno.formats.reader import TableReader
 from arno_protocol.arrays import Points, Values
 from arno_protocol.errors import InputError
 from arno_variators.journal.records import Failure
@@ -22,7 +22,7 @@ _TRUTHS = {"yes": True, "true": True, "no": False, "false": False}
 class PointRows:
     """A table's rows as numbers: NaN for a value that is missing, and for one that its variable cannot take."""
 
-    def __init__(self, table: Table, space: Space, value_names: list[str]) -> None:
+    def __init__(self, table: TableReader, space: Space, value_names: list[str]) -> None:
         self._table, self._space = table, space
         names = [*space.variables, *value_names]
         self.columns = _columns(table, list(space.variables), value_names)
@@ -87,7 +87,7 @@ class PointRows:
         return self._table.place(self._lines[row], self.columns[name])
 
 
-def _columns(table: Table, variables: list[str], value_names: list[str]) -> dict[str, int]:
+def _columns(table: TableReader, variables: list[str], value_names: list[str]) -> dict[str, int]:
     """Bare numbers have a column for each variable, in their order."""
     if not table.header and table.width == len(variables):
         return {name: place for place, name in enumerate(variables)}
@@ -112,7 +112,7 @@ def _chooser(choice: Choice) -> Callable[[str], Value | None]:
     return choose
 
 
-def _failure_reader(table: Table, taken: set[int]) -> Callable[[Row], Failure | None]:
+def _failure_reader(table: TableReader, taken: set[int]) -> Callable[[Row], Failure | None]:
     """Arno's export has the columns `failure` and `detail`, with "(arno)" if a user's name is in the way."""
     free = ["" if place in taken else title for place, title in enumerate(table.header)]
     columns = find_columns(free, ["failure", "detail", "state"])

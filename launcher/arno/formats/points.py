@@ -8,7 +8,7 @@ import numpy as np
 from arno.formats.cells import among
 from arno.formats.point_rows import PointRows
 from arno.formats.python_tables import as_table
-from arno.formats.reader import Table
+from arno.formats.reader import TableReader
 from arno.formats.text import reading_lines
 from arno_protocol.arrays import Mask, Points, Values
 from arno_protocol.errors import InputError
@@ -36,7 +36,7 @@ class Starts(NamedTuple):
 
 def read_points(path: Path, space: Space) -> Points:
     """Returns all rows of a table, in their order. Columns are found by name; others are ignored."""
-    with reading_lines(path) as lines, Table.read(lines, among(space.variables)) as table:
+    with reading_lines(path) as lines, TableReader.read(lines, among(space.variables)) as table:
         rows = PointRows(table, space, [])
         if rows.misfit:
             raise InputError(rows.misfit)
@@ -46,7 +46,7 @@ def read_points(path: Path, space: Space) -> Points:
 def read_starts(path: Path, problem: Problem) -> Starts:
     """Returns the starting points in a file."""
     is_name = among([*problem.space.variables, *problem.goals.names, *problem.outputs])
-    with reading_lines(path) as lines, Table.read(lines, is_name) as table:
+    with reading_lines(path) as lines, TableReader.read(lines, is_name) as table:
         return _starts(table, problem, path.name)
 
 
@@ -59,7 +59,7 @@ def starts_from_maps(maps: Any, problem: Problem) -> Starts:
         return _starts(table, problem, "initial")
 
 
-def _starts(table: Table, problem: Problem, source: str) -> Starts:
+def _starts(table: TableReader, problem: Problem, source: str) -> Starts:
     goals = problem.goals
     names = list(dict.fromkeys(goals.names + problem.outputs))
     rows = PointRows(table, problem.space, names)

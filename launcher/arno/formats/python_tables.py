@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from arno.formats.layout import Layout, Row
-from arno.formats.reader import Table
+from arno.formats.reader import TableReader
 from arno_protocol.errors import InputError, quote
 
 
-def as_table(rows: Any, row_name: str) -> Table:
+def as_table(rows: Any, row_name: str) -> TableReader:
     """Takes dicts by name, or a data frame of pandas or Polars. An array is the columns `name[0]`, `name[1]`, …."""
     if hasattr(rows, "columns"):
         names = list(rows.columns)
@@ -18,7 +18,7 @@ def as_table(rows: Any, row_name: str) -> Table:
     entries = [dict(_cells(entry, row_name)) for entry in rows]
     header = list(dict.fromkeys(name for entry in entries for name in entry))
     spelled = (Row(number, [entry.get(name, "") for name in header]) for number, entry in enumerate(entries, 1))
-    return Table(Layout("", header, 1, len(header)), spelled, row_name)
+    return TableReader(Layout("", header, 1, len(header)), spelled, row_name)
 
 
 def _cells(entry: Any, row_name: str) -> Iterator[tuple[str, str]]:

@@ -15,7 +15,7 @@ _SUMMARY = re.compile(
 )
 
 
-class Table:
+class TableReader:
     """A header, perhaps, and rows that are read as they are needed. Use it in a `with`, which ends with a last check.
 
     `notes` gathers what the user should be told about how it was read.

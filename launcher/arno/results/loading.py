@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from arno.formats.cells import among
-from arno.formats.reader import Table
+from arno.formats.reader import TableReader
 from arno.formats.text import reading_lines
 from arno.results import summary
 from arno.results.designs import Designs, tabulate
@@ -67,7 +67,7 @@ def _selectors_front(run: StoredRun) -> tuple[Designs, Designs]:
 
 
 def _saved_rows(path: Path) -> dict[int, dict[str, Any]]:
-    with reading_lines(path) as lines, Table.read(lines, among(["id"])) as table:
+    with reading_lines(path) as lines, TableReader.read(lines, among(["id"])) as table:
         columns = range(table.width)
         rows = [dict(zip(table.header, map(_value, table.cells(row, columns)), strict=False)) for row in table.rows]
         if not all(isinstance(row.get("id"), int) for row in rows):

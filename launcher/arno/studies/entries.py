@@ -16,7 +16,7 @@ from arno.settings.defaults import DEFAULT_EVALUATIONS, resolve
 from arno.settings.problem_names import is_problem_file
 from arno.settings.problems import load_problem
 from arno.settings.settings import Settings
-from arno.studies.keys import Keys
+from arno.studies.keys import KeyMaker
 from arno.studies.plan import Trial
 from arno_protocol.errors import InputError, about, quote, unknown
 from arno_protocol.support.children import command_words
@@ -90,7 +90,7 @@ class ProblemEntry:
     """Where the file's paths start, and its commands run."""
     file: str | None
     """The problem file as the study names it, if it is no built-in problem."""
-    keys: Keys
+    keys: KeyMaker
 
     @classmethod
     def read(cls, name: str, own: TomlTable, shared: TomlTable, folder: Path) -> "ProblemEntry":
@@ -117,7 +117,7 @@ class ProblemEntry:
             )
             measuring.check(len(names) or None, None if file else resolved)
         marks = sorted({*map(int, checkpoints), budget})
-        return cls(name, spec, settings, marks, measuring, folder, file, Keys(folder))
+        return cls(name, spec, settings, marks, measuring, folder, file, KeyMaker(folder))
 
     def trials(self, algorithm: str, own: Mapping[str, Any], seeds: Iterable[int]) -> list[Trial]:
         """Returns an algorithm's runs on this problem, having checked its settings."""

@@ -17,7 +17,7 @@ _CORRECTED = {"paes", "cma-paes", "icspea"}
 """These have come nearer to their papers since version 0.1.0, whose runs must not share a table with today's."""
 
 
-class Keys:
+class KeyMaker:
     """Makes the keys of one study. It reads each file once, so that all runs agree on what the file holds."""
 
     def __init__(self, folder: Path) -> None:

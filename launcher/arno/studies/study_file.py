@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from arno.formats.cells import among, folded
-from arno.formats.reader import Table
+from arno.formats.reader import TableReader
 from arno.formats.text import reading_lines
 from arno.formats.toml import TomlTable, reading
 from arno.measuring.yardsticks import indicator_names
@@ -160,7 +160,7 @@ def _read_published(
     path: Path, problems: Mapping[str, ProblemEntry], methods: Mapping[str, TomlTable]
 ) -> list[PublishedValue]:
     figures, texts, numeric = [], ["problem", "algorithm", "indicator"], ["value", "evaluations", "deviation"]
-    with reading_lines(path) as lines, Table.read(lines, among([*texts, *numeric])) as table:
+    with reading_lines(path) as lines, TableReader.read(lines, among([*texts, *numeric])) as table:
         columns = table.columns([*texts, "value"], numeric[1:])
         given = [name for name in numeric if name in columns]
         for row in (row for row in table.rows if not row.is_comment):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from arno_protocol.arrays import Points, Values
 from arno_variators.evaluation.judge import Judge, Judged
-from arno_variators.evaluation.simulators.simulator import EvaluationError, Point, Simulator, Stopped
+from arno_variators.evaluation.simulators.simulator import EvaluationError, Point, Signalled, Simulator
 from arno_variators.journal.records import Failure
 from arno_variators.problem.space import Space
 
@@ -43,7 +43,7 @@ class Task:
                 return Attempt(judged, None, time.perf_counter() - began)
             except EvaluationError as error:
                 failed = Attempt(None, error.failure, time.perf_counter() - began)
-                if isinstance(error, Stopped) and not was_stopped:  # Only if that repeats is the design to blame.
+                if isinstance(error, Signalled) and not was_stopped:  # Only if that repeats is the design to blame.
                     was_stopped, patience = True, _SHUTDOWN_SECONDS
                 else:  # A simulator may have caught the signal, and have ended like any that fails.
                     tries, patience = tries - 1, min(failed.seconds / 4, _SHUTDOWN_SECONDS)

@@ -156,7 +156,7 @@ def _round(values: Column, digits: Column | float = 0.0) -> Column:
     return np.asarray(np.trunc(values * 10.0**digits + np.copysign(0.5, values)) / 10.0**digits)
 
 
-class Function(NamedTuple):
+class Builtin(NamedTuple):
     """A function, and how many values it takes."""
 
     operation: Operation
@@ -168,15 +168,15 @@ _OF_ONE = ("abs", "sign", "floor", "ceil", "sqrt", "cbrt", "exp", "log", "log2",
 _OF_ANGLES = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
 
 FUNCTIONS = {
-    **{name: Function(on_numbers(getattr(np, name))) for name in (*_OF_ONE, *_OF_ANGLES)},
-    "ln": Function(on_numbers(np.log)),
-    "round": Function(on_numbers(_round), 1, 2),
-    "atan2": Function(on_numbers(np.atan2), 2, 2),
-    "hypot": Function(on_numbers(np.hypot), 2, 2),
-    "pow": Function(on_numbers(np.power), 2, 2),
-    "min": Function(_folding(np.minimum), 1, math.inf),
-    "max": Function(_folding(np.maximum), 1, math.inf),
-    "sum": Function(_sum, 1, math.inf),
-    "prod": Function(_folding(np.multiply), 1, math.inf),
-    "mean": Function(_mean, 1, math.inf),
+    **{name: Builtin(on_numbers(getattr(np, name))) for name in (*_OF_ONE, *_OF_ANGLES)},
+    "ln": Builtin(on_numbers(np.log)),
+    "round": Builtin(on_numbers(_round), 1, 2),
+    "atan2": Builtin(on_numbers(np.atan2), 2, 2),
+    "hypot": Builtin(on_numbers(np.hypot), 2, 2),
+    "pow": Builtin(on_numbers(np.power), 2, 2),
+    "min": Builtin(_folding(np.minimum), 1, math.inf),
+    "max": Builtin(_folding(np.maximum), 1, math.inf),
+    "sum": Builtin(_sum, 1, math.inf),
+    "prod": Builtin(_folding(np.multiply), 1, math.inf),
+    "mean": Builtin(_mean, 1, math.inf),
 }

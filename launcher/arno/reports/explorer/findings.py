@@ -19,7 +19,7 @@ _AT_A_BOUND = 0.01
 """As a share of a real variable's range."""
 
 
-class Driver(NamedTuple):
+class Influence(NamedTuple):
     """A variable's share of each objective, and the direction in which it moves it."""
 
     name: str
@@ -30,7 +30,7 @@ class Driver(NamedTuple):
 class Drivers(NamedTuple):
     """The strongest variables, and the share of each objective that the others and that none of them explain."""
 
-    strongest: list[Driver]
+    strongest: list[Influence]
     others: list[float]
     unexplained: list[float]
 
@@ -44,7 +44,7 @@ def drivers(run: Evaluations) -> Drivers | None:
     names, (shares, directions) = list(run.space.variables), effects
     order = np.argsort(-shares.max(axis=1), kind="stable")
     count = min(np.count_nonzero(shares.max(axis=1) >= _LEAST_SHARE), _MOST_DRIVERS)
-    strongest = [Driver(names[at], shares[at].tolist(), directions[at].tolist()) for at in order[:count]]
+    strongest = [Influence(names[at], shares[at].tolist(), directions[at].tolist()) for at in order[:count]]
     return Drivers(strongest, shares[order[count:]].sum(axis=0).tolist(), (1 - shares.sum(axis=0)).tolist())
 
 

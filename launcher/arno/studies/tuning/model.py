@@ -25,7 +25,7 @@ def normal_scores(values: Values) -> Values:
     return np.asarray(stats.norm.ppf(stats.rankdata(values) / (len(values) + 1)))
 
 
-class Model:
+class ScoreModel:
     """Fitted to each setting's mean score. The more runs a mean has, the less noise it is taken to have."""
 
     def __init__(self, space: Space, units: Points, scores: list[Values]) -> None:

@@ -16,7 +16,7 @@ from arno.studies.outcome import Outcome
 from arno.studies.plan import Plan, Trial
 from arno.studies.results import ProblemResults
 from arno.studies.runner import Runner
-from arno.studies.tuning.model import Model, normal_scores
+from arno.studies.tuning.model import ScoreModel, normal_scores
 from arno.studies.tuning.tuning_file import Tuning
 from arno_assessment.indicators import INDICATORS
 from arno_assessment.statistics import compare
@@ -48,7 +48,7 @@ class _Search:
         size = max(round(_DESIGN_SHARE * tuning.budget / _REPEATS), 3)
         self._try([], list(qmc.LatinHypercube(len(tuning.space), rng=rng).random(size)))
         while True:
-            model = Model(tuning.space, np.array(self.units), self._scores())
+            model = ScoreModel(tuning.space, np.array(self.units), self._scores())
             order: list[int] = np.argsort(model.predicted, kind="stable").tolist()
             if self._spent >= tuning.budget:
                 break

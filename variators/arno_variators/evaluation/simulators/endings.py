@@ -3,7 +3,7 @@
 import re
 
 from arno_protocol.support import system
-from arno_variators.evaluation.simulators.simulator import EvaluationError, Stopped
+from arno_variators.evaluation.simulators.simulator import EvaluationError, Signalled
 
 _COMPLAINT = re.compile(r"error\b|exception\b|\b(fatal|failed|abort|cannot\b)", re.IGNORECASE)
 _NO_COMPLAINT = re.compile(r"backtrace|\b(0|no) errors?\b", re.IGNORECASE)
@@ -19,7 +19,7 @@ def bad_ending(status: int, errors: str, output: str = "") -> EvaluationError:
         reason += f": {message}"
     # A shell reports the signal that ended its child as 128 and its number.
     is_stopped = -status in system.STOP_SIGNALS or status - 128 in system.STOP_SIGNALS
-    return Stopped(reason) if is_stopped else EvaluationError(reason)
+    return Signalled(reason) if is_stopped else EvaluationError(reason)
 
 
 def _message(errors: str, output: str) -> str:

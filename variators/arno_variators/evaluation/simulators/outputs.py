@@ -39,7 +39,7 @@ class Line(NamedTuple):
     text: str
 
 
-class Found(NamedTuple):
+class Reading(NamedTuple):
     """A number, and the line that it came from."""
 
     value: float
@@ -73,7 +73,7 @@ class Output:
         """Where it is looked for, in words."""
         return self.file or "standard output"
 
-    def find(self, text: str) -> Found:
+    def find(self, text: str) -> Reading:
         """Returns the last of the numbers that fit, unless `take` says otherwise."""
         if self.pattern:
             words = _matches(self.pattern, text)
@@ -114,7 +114,7 @@ class Output:
         return rows
 
 
-def find_outputs(outputs: Mapping[str, Output], folder: Path) -> Iterator[tuple[str, Found]]:
+def find_outputs(outputs: Mapping[str, Output], folder: Path) -> Iterator[tuple[str, Reading]]:
     """Yields each output from an evaluation's folder, and fails at the first that is not there."""
     texts: dict[str, str] = {}
     for name, output in outputs.items():
@@ -219,8 +219,8 @@ def _is_cell(cell: str, value: float | str) -> bool:
     return bool(NUMBER.fullmatch(cell)) and math.isclose(parse_number(cell), value)
 
 
-def _read(word: str, line: Line) -> Found:
+def _read(word: str, line: Line) -> Reading:
     try:
-        return Found(parse_number(word), line)
+        return Reading(parse_number(word), line)
     except ValueError:
         raise _Missing(f"{quote(word)} in line {line.number} is no number") from None

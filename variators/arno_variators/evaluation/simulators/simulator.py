@@ -25,7 +25,7 @@ class EvaluationError(Exception):
         return type(self)(self.failure.reason, "\n".join(filter(None, (self.failure.detail, *lines))))
 
 
-class Stopped(EvaluationError):
+class Signalled(EvaluationError):
     """A signal has told the simulator to stop, as at a shutdown."""
 
 
