@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from arno.formats.text import write_atomically
+from arno.formats.replacing import write_atomically
 from arno.reports.convergence import convergence
 from arno.reports.evaluations import Evaluations, Kind, read_evaluations
 from arno.reports.explorer.page import Page

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from arno.formats.replacing import write_atomically
 from arno.formats.tables import write_table
-from arno.formats.text import write_atomically
 from arno_assessment.page import Section, as_html
 from arno_assessment.tables import Table, as_latex
 

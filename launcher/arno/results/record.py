@@ -6,7 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from arno.formats.text import write_atomically
+from arno.formats.replacing import write_atomically
 from arno.results.folder import RECORD
 from arno.settings.settings import Settings
 from arno.version import __version__

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import msgpack
 import numpy as np
 
-from arno.formats.text import write_atomically
+from arno.formats.replacing import write_atomically
 from arno.results.designs import front_of
 from arno.results.folder import RECORD
 from arno.results.record import read_record

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from arno.formats.text import write_atomically
+from arno.formats.replacing import write_atomically
 from arno.measuring.yardsticks import Measuring
 from arno_protocol.errors import InputError
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from arno.formats.text import write_atomically
+from arno.formats.replacing import write_atomically
 from arno.studies.outcome import discard
 from arno.studies.plan import Trial
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from arno.foreign.pisa.parameters import with_original_options
-from arno.formats.text import write_atomically
+from arno.formats.replacing import write_atomically
 from arno_protocol.errors import InputError
 from arno_protocol.links import InlineLink
 from arno_protocol.pisa.files import Files, Parameters, State, Superseded
