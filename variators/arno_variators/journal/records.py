@@ -1,4 +1,4 @@
-"""The records of a journal. docs/files.md describes them for other readers."""
+"""The records of a journal. docs/runs.md describes them for other readers."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
