@@ -16,6 +16,7 @@ BLANKS = " "
 _DELIMITERS = (";", "\t", ",", "|", BLANKS)  # Where several fit equally, the first counts.
 _SAMPLE_ROWS = 200
 _SAMPLE_CHARACTERS = 250_000
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+(,\d+([eE][-+]?\d+)?)?")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?A]")
 
 IsName = Callable[[str], bool]
@@ -130,8 +131,19 @@ class _Trial:
         """Without a header, the first row of data sets the width."""
         if header := self._header:
             return Layout(self._delimiter, header.cells[: header.width], header.line + 1, header.width)
+        if self._may_be_decimal_commas():
+            raise InputError(
+                f"line {self._first_data}: these may be two columns, or one with decimal commas; "
+                "give each column a title, or use decimal points"
+            )
         width = next((row.width for row in self._rows if row.line == self._first_data), 0)
         return Layout(self._delimiter, [], self._first_data, max(width, self._width))
+
+    def _may_be_decimal_commas(self) -> bool:
+        """Tells whether one title stands above rows such as 2,5."""
+        has_title = any(row.line < self._first_data for row in self._rows)
+        are_decimals = all(_DECIMAL_COMMA.fullmatch(",".join(row.cells).strip()) for row in self._with_numbers)
+        return self._delimiter == "," and self._width == 2 and has_title and are_decimals
 
     def _texts(self, row: Row) -> int:
         return sum(bool(cell.strip()) for cell in row.cells) - self._numbers[row.line]

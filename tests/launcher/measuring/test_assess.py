@@ -119,6 +119,8 @@ def test_files_are_compared_as_algorithms(cli):
         ("1 3\n2 2 2\n", "", "line 2 has 3 cells"),
         ("1 3\nnan 2\n", "", "line 2, column 1: the value is missing"),
         ("a,b\n1,5,3,5\n", "", "decimal commas"),
+        ("cost\n2,5\n3,25\n", "", "two columns, or one with decimal commas"),
+        ("cost\n2,5\n2,5\t\n", "", "two columns, or one with decimal commas"),
         ("a;b\n1;#DIV/0!\n2;2\n", "", "line 2, column 'b'"),
         ("a;b\n#N/A;3\n2;2\n", "", "line 2, column 'a'"),
         ("a;b\n1,5;2.5\n", "", "decimal commas"),
