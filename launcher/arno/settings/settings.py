@@ -115,4 +115,4 @@ class Job:
     retry_failed: bool = False
     discard: Sequence[int] = ()
     keeps_history: bool = False
-    """Whether a run without a folder keeps its evaluations in memory, for its result."""
+    """Whether a run without a folder keeps its evaluations, for its result."""
