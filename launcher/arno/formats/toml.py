@@ -49,8 +49,10 @@ def _check_limits(value: object, depth: int) -> None:
         raise InputError(_TOO_DEEP)
     if isinstance(value, int) and abs(value) >= 10**_MAX_DIGITS:
         raise InputError(_TOO_LONG)
+    if isinstance(value, str) and "\0" in value:
+        raise InputError(f"{quote(value)} has a null character, which no name, path or command can hold")
     if isinstance(value, dict | list):
-        for entry in value.values() if isinstance(value, dict) else value:
+        for entry in [*value, *value.values()] if isinstance(value, dict) else value:
             _check_limits(entry, depth + 1)
 
 

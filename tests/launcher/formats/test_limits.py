@@ -19,6 +19,8 @@ from processes import write
         ("b = { c = 1, " + "'a'." * 30_000 + "a = 1 }", "deeper than the limit of 32"),
         ("a = " + "9" * 5000, "more digits than the limit of 308"),
         ("a = [0x" + "f" * 5000 + "]", "more digits than the limit of 308"),
+        ('templates = ["a\\u0000"]', "has a null character"),
+        ('"a\\u0000" = 1', "has a null character"),
         ("#" * (10**7 + 1), "larger than the limit of 10 MB"),
     ],
     ids=lambda value: value[:12],
