@@ -80,9 +80,11 @@ def with_optuna(simulator: Simulator, budget: int, seed: int, sampler: str) -> N
 
     def objective(trial: optuna.Trial) -> list[float]:
         x = [suggest(trial, f"x{number}", variable) for number, variable in enumerate(task.variables)]
-        values = simulator(np.array([x], dtype=float))[0].tolist()
-        trial.set_user_attr("constraints", values[task.objectives :])
-        return values[: task.objectives]
+        values = simulator(np.array([x], dtype=float))[0]
+        if np.isnan(values).any():  # Optuna learns nothing from a failed trial, so it is told the worst so far.
+            values = np.fmax.reduce(np.vstack(simulator.values))
+        trial.set_user_attr("constraints", values[task.objectives :].tolist())
+        return values[: task.objectives].tolist()
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     constraints = (lambda trial: trial.user_attrs["constraints"]) if task.constraints else None
