@@ -15,7 +15,10 @@ AWKWARD = ["mixed", "flaky", "noisy", "wide", "many"]
 MULTIMODAL = ["zdt4", "dtlz1"]
 
 SET_ASIDE = ["tnk", "kursawe", "mixed", "noisy", "many"]
-"""Arno's methods were not run on these while they were tuned. Keep it so."""
+"""Arno's methods were not run on these while they were tuned. Keep it so.
+
+`many` has shown a weakness since, which was mended on other problems, among them DTLZ2 with five objectives.
+"""
 
 COCO = [f"bbob-biobj-{number}" for number in range(1, 56, 3)]
 COCO_SET_ASIDE = [f"bbob-biobj-{number}" for number in range(2, 56, 3)]

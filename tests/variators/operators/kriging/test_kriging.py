@@ -1,6 +1,7 @@
 import moocore
 import numpy as np
 import pytest
+from pymoo.problems import get_problem
 from scipy.spatial.distance import pdist
 
 import arno
@@ -76,6 +77,15 @@ def test_noise_does_not_draw_it_to_lucky_points():
 def test_constant_outputs_steps_penalties_and_repeated_points_do_not_end_a_run(function):
     repeated = [{"a": 0.5, "b": 0.5, "f": value, "g": 1} for value in (0, 1, 1, 1)]
     assert len(np.unique(calls_of(function, 12, initial=repeated), axis=0)) == 12
+
+
+def test_five_objectives_do_not_draw_it_into_the_corners():
+    dtlz2 = get_problem("dtlz2", n_var=8, n_obj=5)
+    calls = calls_of(
+        lambda x: dtlz2.evaluate(x), 60, variables={"x": arno.Real(0, 1, size=8)}, objectives=list("fghij")
+    )
+    inner = calls[10:, 0, 4:]  # These variables are best at 0.5.
+    assert np.isin(inner, (0, 1)).mean() < 0.2
 
 
 def test_it_takes_ten_objectives_and_a_hundred_variables():

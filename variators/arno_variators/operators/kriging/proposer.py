@@ -21,7 +21,6 @@ _MOST_UNDER_WAY = 100
 _EXPLORING = 0.4
 """This share of the proposals looks for missing parts of the front. The others refine what there is."""
 _REFINING_DOUBT = 0.4
-"""They take the forecasts' deviations for smaller by this factor."""
 _APART_FROM_KNOWN, _APART_FROM_UNDER_WAY = 1e-6, 1e-3
 
 
@@ -49,7 +48,7 @@ class Proposer:
             self._surrogate.fit(x[rows], memory.outputs[rows], ideal, believed, memory.count)
             is_exploring = rng.random() < _EXPLORING
             improvement = self._improvement(x, best, believed, rng, far=is_exploring) if has_front else None
-            promise = partial(self._promise, improvement, 1.0 if is_exploring else _REFINING_DOUBT)
+            promise = partial(self._promise, improvement, _doubt(memory.objectives.shape[1], exploring=is_exploring))
             ranked = search(promise, np.vstack((memory.unit[seeds], parents)), self._problem, rng)
             return self._first_new(ranked, x, pending)
 
@@ -80,6 +79,14 @@ class Proposer:
             if is_new and _distance(features, under_way) > _APART_FROM_UNDER_WAY:
                 return np.asarray(point)
         return np.asarray(ranked[0])
+
+
+def _doubt(objectives: int, *, exploring: bool) -> float:
+    """Returns the share of the forecasts' deviations that counts.
+
+    The objectives' doubts multiply. With more than three, they would draw nearly every point into a corner.
+    """
+    return (1.0 if exploring else _REFINING_DOUBT) * min(3 / objectives, 1.0) ** 3
 
 
 def _distance(point: Values, others: Points) -> float:
