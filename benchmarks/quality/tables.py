@@ -116,7 +116,7 @@ def main() -> None:
     if not only or "large" in only:
         print_shares([row._replace(budget=10_000) for row in (auto, sms_emoa, pymoo)], TEN + MULTIMODAL, 10_000)
     if not only or "coco" in only:
-        print_coco(row._replace(budget=5000, seeds=1) for row in (auto, pymoo))
+        print_coco(row._replace(budget=5000) for row in (auto, pymoo))
     if not only or "time" in only:
         print_seconds([auto._replace(budget=100, seeds=1), gp], TEN)
         print_seconds([row._replace(budget=25_000, seeds=1) for row in (auto, sms_emoa)], ["cheap"])
