@@ -110,7 +110,8 @@ def main() -> None:
         print_shares([auto, sms_emoa, pymoo, small], TEN, 1000)
         draw(row._replace(label=row.label.replace("`", "")) for row in (auto, *peers, pymoo))
     if not only or "awkward" in only:
-        print_shares([auto, *peers], AWKWARD, 100)
+        print_shares([auto, *peers], [name for name in AWKWARD if name != "many"], 100)
+        print_shares([auto, tpe, small, sobol], ["many"], 100)  # GPSampler does not finish with six objectives.
         print_shares([auto, pymoo, small], AWKWARD, 1000)
         print_failures([auto, *peers])
     if not only or "large" in only:
