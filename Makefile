@@ -6,7 +6,7 @@ SOURCES := protocol selectors variators assessment launcher
 .PHONY: demo test test-long test-toolchains lint bench bench-quality
 
 demo: .venv/core
-	$(BIN)/arno run --problem zdt1 --out runs/demo --force --plot runs/demo/front.png
+	$(BIN)/arno run --problem zdt1 --evaluations 10000 --out runs/demo --force --plot runs/demo/front.png
 	@echo "Open runs/demo/front.png; runs/demo/front.csv has the designs. Then try:"
 	@echo "  $(BIN)/arno report runs/demo"
 	@echo "  $(BIN)/arno run --problem dtlz2 --selector spea2 --variator de"
