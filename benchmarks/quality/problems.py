@@ -17,7 +17,7 @@ MULTIMODAL = ["zdt4", "dtlz1"]
 SET_ASIDE = ["tnk", "kursawe", "mixed", "noisy", "many"]
 """Arno's methods were not run on these while they were tuned. Keep it so.
 
-`many` has shown a weakness since, which was mended on other problems, among them DTLZ2 with five objectives.
+`many` is not wholly unseen: the weight of the models' doubt was tuned for its sake, also on DTLZ2 with five objectives.
 """
 
 COCO = [f"bbob-biobj-{number}" for number in range(1, 56, 3)]
