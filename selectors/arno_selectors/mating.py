@@ -1,5 +1,7 @@
 """The ways to choose parents among survivors that stand best first."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.random import Generator
 
@@ -9,9 +11,9 @@ from arno_selectors.ranking import pareto_rank
 
 
 def choose_parents(
-    mating: Mating, count: int, survivors: int, feasible: Points, rivals: int, rng: Generator
+    mating: Mating, count: int, survivors: int, feasible: Callable[[], Points], rivals: int, rng: Generator
 ) -> list[int]:
-    """Returns `count` places among the survivors. `feasible` holds the objectives of the leading, feasible ones."""
+    """Returns `count` places among the survivors. `feasible` gives the objectives of the leading, feasible ones."""
     match mating:
         case "tournament":
             # The least of `rivals` uniform numbers, drawn at once from its distribution.
@@ -21,7 +23,8 @@ def choose_parents(
             places = draw(survivors, count, rng)
         case "nondominated":
             # Without a feasible survivor, the least violating one dominates all others.
-            front = np.flatnonzero(pareto_rank(feasible) == 0) if len(feasible) else np.zeros(1, dtype=np.intp)
+            objectives = feasible()
+            front = np.flatnonzero(pareto_rank(objectives) == 0) if len(objectives) else np.zeros(1, dtype=np.intp)
             places = [front.item(place) for place in draw(len(front), count, rng)]
         case "each" if count == 1:
             places = draw(survivors, 1, rng)

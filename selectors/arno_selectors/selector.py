@@ -36,13 +36,39 @@ class Run:
         return np.resize(values, self.objectives)
 
 
+def ids_at(ids: list[int], places: Indices) -> list[int]:
+    """Returns some of the ids."""
+    return [ids[place] for place in places.tolist()]
+
+
 class Survival:
     """A selector during one run. It sees feasible candidates only. One that keeps an archive subclasses this."""
 
     def __init__(self, run: Run) -> None:
         self.run = run
+        self.ids: list[int] = []
+        """The survivors, best first."""
         self.weights: Values | None = None
         """Recombination weights, if the method has any: one for each entry of the order that `select` returned last."""
+        self._objectives: Points = np.empty((0, run.objectives))
+
+    def objectives(self) -> Points:
+        """Returns a row for each survivor."""
+        return self._objectives
+
+    def admit(self, ids: list[int], objectives: Points) -> list[int]:
+        """Takes newcomers in, and returns the ids that leave, best first.
+
+        This joins and reorders all. A method for which a newcomer changes little overrides it.
+        """
+        pool = np.concatenate((self._objectives, objectives))
+        return self._keep(self.ids + ids, pool, *self.select(pool, len(ids)))
+
+    def _keep(self, ids: list[int], objectives: Points, order: Indices, kept: int) -> list[int]:
+        """Makes the first of an order the survivors, and returns the ids of the others."""
+        ordered = ids_at(ids, order)
+        self.ids, self._objectives = ordered[:kept], objectives.take(order[:kept], axis=0)
+        return ordered[kept:]
 
     def select(self, objectives: Points, new: int) -> tuple[Indices, int]:
         """Returns all candidates, best first, and how many survive.

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from arno_protocol.arrays import Indices, Points, Values
+from arno_protocol.arrays import Points, Values
 from arno_protocol.errors import InputError, ProtocolError, about
 from arno_protocol.requests import Hello, Responder, Select
 from arno_protocol.support.options import split_spec
@@ -13,7 +13,7 @@ from arno_protocol.wire import Message
 from arno_selectors import SELECTORS
 from arno_selectors.mating import choose_parents
 from arno_selectors.ranking import pareto_rank
-from arno_selectors.selector import Run, Selector
+from arno_selectors.selector import Run, Selector, ids_at
 
 _LARGEST = 1e100
 """Rules see larger objectives as this, so that a simulator's penalty of 1e308 overflows no square or volume."""
@@ -28,10 +28,6 @@ class _Infeasible(NamedTuple):
         return _Infeasible(
             self.ids + ids, np.vstack((self.objectives, objectives)), np.append(self.violations, violations)
         )
-
-
-def _at(ids: list[int], places: Indices) -> list[int]:
-    return [ids[place] for place in places.tolist()]
 
 
 class Session(Responder):
@@ -66,23 +62,22 @@ class Session(Responder):
             if hello.population + offspring > selector.largest_pool:
                 raise InputError(f"population and offspring together may be at most {selector.largest_pool:,}")
             self._survival = selector.start(self._run)
-        self._ids: list[int] = []
-        self._objectives: Points = np.empty((0, hello.objectives))
-        self._infeasible = _Infeasible([], self._objectives, np.empty(0))
-        self._has_huge = self._is_full = False
+        self._infeasible = _Infeasible([], np.empty((0, hello.objectives)), np.empty(0))
+        self._unclipped: dict[int, list[float]] = {}
+        self._is_full = False
         return {"selector": self._name, "offspring": offspring}
 
     def select(self, request: Select) -> Message:
-        if len(self._ids) + len(request.ids) > self._selector.largest_pool:
+        if len(self._survival.ids) + len(request.ids) > self._selector.largest_pool:
             limit = self._selector.largest_pool
             raise ProtocolError("limit", f"{self._name} takes at most {limit:,} candidates a round, old and new")
         ids, objectives = request.ids, request.objectives
         if request.violations is not None:
             bad, good = np.flatnonzero(request.violations), np.flatnonzero(request.violations == 0)
-            self._infeasible = self._infeasible.joined(_at(ids, bad), objectives[bad], request.violations[bad])
-            ids, objectives = _at(ids, good), objectives[good]
+            self._infeasible = self._infeasible.joined(ids_at(ids, bad), objectives[bad], request.violations[bad])
+            ids, objectives = ids_at(ids, good), objectives[good]
         dropped = self._select_feasible(ids, objectives)
-        survivors = self._ids
+        survivors = self._survival.ids
         if self._infeasible.ids:
             dropped += self._select_infeasible()
             survivors = survivors + self._infeasible.ids
@@ -95,39 +90,40 @@ class Session(Responder):
         return reply
 
     def result(self) -> Message:
-        archive = self._survival.archive()
-        if archive is not None and self._ids:
-            return {"ids": _at(self._ids, archive), "objectives": self._objectives[archive].tolist()}
-        return {
-            "ids": self._ids + self._infeasible.ids,
-            "objectives": self._objectives.tolist() + self._infeasible.objectives.tolist(),
-        }
+        ids, objectives, archive = self._survival.ids, self._survival.objectives(), self._survival.archive()
+        if archive is not None and ids:
+            ids, objectives = ids_at(ids, archive), objectives[archive]
+        else:
+            ids, objectives = ids + self._infeasible.ids, np.vstack((objectives, self._infeasible.objectives))
+        return {"ids": ids, "objectives": list(map(self._unclipped.get, ids, objectives.tolist()))}
 
     def _select_feasible(self, ids: list[int], objectives: Points) -> list[int]:
         """Applies the survival rule, and returns the ids that leave, best first."""
         if not ids:
             return []
-        self._has_huge = self._has_huge or float(np.vdot(objectives, objectives)) > _LARGEST
-        pool = np.concatenate((self._objectives, objectives))
-        order, kept = self._survival.select(pool.clip(-_LARGEST, _LARGEST) if self._has_huge else pool, len(ids))
-        ordered = _at(self._ids + ids, order)
-        self._ids, self._objectives = ordered[:kept], pool.take(order[:kept], axis=0)
-        self._is_full = self._is_full or kept < len(order)
-        return ordered[kept:]
+        if np.vdot(objectives, objectives) > _LARGEST:
+            self._unclipped.update(zip(ids, objectives.tolist(), strict=True))
+            objectives = objectives.clip(-_LARGEST, _LARGEST)
+        dropped = self._survival.admit(ids, objectives)
+        if self._unclipped:
+            for identity in dropped:
+                self._unclipped.pop(identity, None)
+        self._is_full = self._is_full or bool(dropped)
+        return dropped
 
     def _select_infeasible(self) -> list[int]:
         """Until a feasible candidate has had to go, the least violating fill the population. Returns the others."""
         ids, objectives, violations = self._infeasible
         order = np.lexsort((pareto_rank(objectives), violations))
-        staying, leaving = np.split(order, [0 if self._is_full else max(0, self._run.population - len(self._ids))])
-        self._infeasible = _Infeasible(_at(ids, staying), objectives[staying], violations[staying])
-        return _at(ids, leaving)
+        room = 0 if self._is_full else max(0, self._run.population - len(self._survival.ids))
+        staying, leaving = np.split(order, [room])
+        self._infeasible = _Infeasible(ids_at(ids, staying), objectives[staying], violations[staying])
+        return ids_at(ids, leaving)
 
     def _parents(self, count: int, survivors: int) -> list[int]:
         if not survivors:
             return []
-        if self._wish is None and survivors == len(self._ids) and (own := self._survival.mate(count)) is not None:
+        survival, rivals = self._survival, self._selector.tournament
+        if self._wish is None and survivors == len(survival.ids) and (own := survival.mate(count)) is not None:
             return own
-        return choose_parents(
-            self._mating, count, survivors, self._objectives, self._selector.tournament, self._run.rng
-        )
+        return choose_parents(self._mating, count, survivors, survival.objectives, rivals, self._run.rng)
