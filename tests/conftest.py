@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
-from arno_selectors.hypervolume.contributions import _elimination_order_2d
 from arno_selectors.hypervolume.coverage import coverage
 from processes import ARNO
 
@@ -28,7 +27,6 @@ def pytest_sessionfinish(session):
 def _with_compiled_kernels():
     """Otherwise the notice of a compilation would land in the output of whichever test needs a kernel first."""
     coverage(np.ones((1, 4)), np.zeros(4), np.full(4, 2.0))
-    _elimination_order_2d(np.eye(2), np.full(2, 2.0), False, often=True)
 
 
 @pytest.fixture(autouse=True)

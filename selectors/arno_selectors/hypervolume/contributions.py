@@ -1,7 +1,7 @@
 """Hypervolume contributions within a front, and the order in which they let its points go."""
 
 from collections.abc import Callable
-from heapq import heappop, heapreplace
+from heapq import heapify, heappop, heapreplace
 
 import moocore
 import numpy as np
@@ -30,8 +30,15 @@ class Elimination:
         self._run, self._protects_ends = run, protects_ends
         self._contributions = contributions_for(run.objectives)
 
-    def order(self, front: Points, stay: int, reference: Values, *, in_order: bool) -> Indices:
-        """Returns a front's points, best first, of which `stay` survive. The first `stay` may be `in_order` already.
+    def least(self, front: Points, reference: Values) -> int:
+        """Returns the point that would leave first."""
+        values = self._contributions(front, reference)
+        if self._protects_ends:
+            values[front.argmin(axis=0)] = np.inf
+        return int(values.argmin())
+
+    def order(self, front: Points, stay: int, reference: Values) -> Indices:
+        """Returns a front's points, best first, of which `stay` survive.
 
         In a ranked run, those that stay are put in order too: with two objectives by removing on to the end (Igel et
         al. 2007), with more by their contributions, which costs one computation instead of `stay`.
@@ -40,8 +47,7 @@ class Elimination:
         if size == 1:
             return np.zeros(1, dtype=np.intp)
         if front.shape[1] == 2 and (ranked or size - stay > 4):
-            often = ranked and self._run.offspring == 1
-            return _elimination_order_2d(front, reference, self._protects_ends, often=often)
+            return _elimination_order_2d(front, reference, self._protects_ends)
         order = np.arange(size)
         ends = front.argmin(axis=0) if self._protects_ends else None
 
@@ -54,42 +60,31 @@ class Elimination:
         # A front that leaves as a whole needs no more care than one that stays.
         for last in reversed(range(stay or size, size)):
             worst = int(worth(order[: last + 1]).argmin())
-            if worst != last:
-                order[worst], order[last], in_order = order[last], order[worst], False
-        if ranked and stay != 1 and not in_order:
+            order[worst], order[last] = order[last], order[worst]
+        if ranked and stay != 1:
             rest = order[: stay or size]
             rest[:] = rest[(-worth(rest)).argsort(kind="stable")]
         return order
 
 
-def _elimination_order_2d(front: Points, reference: Values, protects_ends: bool, *, often: bool) -> Indices:
-    by_first = front[:, 0].argsort()
-    corners = np.concatenate((front.take(by_first, axis=0), reference[None])).T
-    if often:
-        from arno_selectors.hypervolume.compiling import compiled
-
-        removed = compiled(_removals_2d, "int64[::1](float64[:], float64[:], boolean)")(*corners, protects_ends)
-    else:
-        removed = _removals_2d(*corners.tolist(), protects_ends)  # type: ignore[call-arg]
-    return np.asarray(by_first.take(removed[::-1]))
-
-
-def _removals_2d(xs: list[float], ys: list[float], protects_ends: bool) -> Indices:
-    """A contribution is the rectangle between a point's two neighbours, so a removal changes two. O(n log n).
-
-    The points are sorted. After them stands the reference point, which is the neighbour at both ends.
-    """
-    size = len(xs) - 1
-    before, after = list(range(-1, size)), list(range(1, size + 2))
-    heap, removed = [(0.0, point) for point in range(size)], []
+def _elimination_order_2d(front: Points, reference: Values, protects_ends: bool) -> Indices:
+    """A contribution is the rectangle between a point's two neighbours, so a removal changes two. O(n log n)."""
+    size, by_first = len(front), front[:, 0].argsort()
+    # After the sorted points stands the reference point, which is the neighbour at both ends.
+    corners = np.concatenate((front.take(by_first, axis=0), reference[None]))
+    areas = (corners[1:, 0] - corners[:-1, 0]) * (corners[np.arange(-1, size - 1), 1] - corners[:-1, 1])
+    if protects_ends:
+        areas[[0, -1]] = np.inf
+    (xs, ys), before, after = corners.T.tolist(), list(range(-1, size)), list(range(1, size + 2))
+    heap, removed = list(zip(areas.tolist(), range(size), strict=True)), []
+    heapify(heap)
     while heap:
         value, point = heap[0]
-        area = (xs[after[point]] - xs[point]) * (ys[before[point]] - ys[point])
-        if protects_ends and (point == 0 or point == size - 1):
-            area = np.inf
+        left, right = before[point], after[point]
+        area = (xs[right] - xs[point]) * (ys[left] - ys[point])
         if area > value:  # Contributions only grow, so a stale one can wait until it comes up.
             heapreplace(heap, (area, point))
         else:
             removed.append(heappop(heap)[1])
-            after[before[point]], before[after[point]] = after[point], before[point]
-    return np.array(removed, dtype=np.int64)
+            after[left], before[right] = right, left
+    return by_first.take(removed[::-1])

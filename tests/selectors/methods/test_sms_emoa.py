@@ -27,18 +27,17 @@ def test_each_step_drops_what_brute_force_drops(objectives, noise):
 
 @pytest.mark.parametrize("objectives", [2, 3])
 @pytest.mark.parametrize("spec", ["sms-emoa", "sms-emoa:boundary=keep", "sms-emoa:normalize=true"])
-def test_a_lone_newcomer_is_ranked_as_if_all_had_come_at_once(objectives, spec):
+@pytest.mark.parametrize("radii", [[1, 1, 1.01, 1.5], [1] + [3] * 3 + [9] * 40], ids=["one front", "several"])
+def test_a_lone_newcomer_is_ranked_as_if_all_had_come_at_once(objectives, spec, radii):
     rng = np.random.default_rng(objectives)
-    points = oracles.sphere_points(rng, 150, objectives) * rng.choice([1, 1, 1.01, 1.5], (150, 1))
+    points = oracles.sphere_points(rng, 150, objectives) * rng.choice(radii, (150, 1))
     talk = Talk(spec, objectives, 8, ranking=True, offspring=1)
-    talk.select(points[:8])
+    ranking = talk.select(points[:8])["ranking"]
     for new in range(8, 150):
-        pool = [*sorted(talk.held), new]
+        pool = [*ranking[:8], new]
         at_once = Talk(spec, objectives, 8, ranking=True).select(points[pool])["ranking"]
         ranking = talk.select(points[new : new + 1])["ranking"]
-        ties = objectives if "keep" in spec else 0  # The ends are all worth the same.
-        if new > 40:
-            assert ranking[ties:] == [pool[place] for place in at_once[ties:]]
+        assert ranking == [pool[place] for place in at_once]
 
 
 @pytest.mark.parametrize("objectives", [2, 3, 4])
@@ -49,10 +48,9 @@ def test_a_whole_batch_is_reduced_one_by_one(objectives, ranking):
     assert survivors("sms-emoa:reference=1.5", points, 3, ranking=ranking) == expected
 
 
-@pytest.mark.parametrize("offspring", [1, 8], ids=["compiled", "plain"])
-def test_the_ranking_of_two_objectives_is_the_order_of_removal(offspring):
+def test_the_ranking_of_two_objectives_is_the_order_of_removal():
     points = oracles.sphere_points(np.random.default_rng(5), 9, 2)
-    ranking = Talk("sms-emoa:reference=[2,3]", 2, 8, ranking=True, offspring=offspring).select(points)["ranking"]
+    ranking = Talk("sms-emoa:reference=[2,3]", 2, 8, ranking=True).select(points)["ranking"]
     for keep in range(1, 9):
         assert set(ranking[:keep]) == oracles.sms_emoa_survivors(points, keep, reference=[2, 3])
 
