@@ -183,12 +183,12 @@ def test_the_gradient_phase_reaches_the_optimal_spacing_on_a_linear_front():
 def test_the_quick_ways_for_few_numbers_give_what_the_array_operations_give(symmetric, monkeypatch):
     rng, sbx = np.random.default_rng(0), VARIATORS.create("sbx")
     rows = np.vstack((rng.choice([0, 1, 0.3, *rng.random(6)], (2, 500)), rng.random((3, 500))))
-    assert sbx.one_child(*rows.tolist()) == pytest.approx(sbx.children(*rows[:, None])[0], abs=1e-14)
-    assert sbx.one_child(*rows[[1, 0, 2, 3, 4]].tolist()) == pytest.approx(sbx.children(*rows[:, None])[1], abs=1e-14)
-    space, results = Space({f"x{i}": arno.Real(0, 1) for i in range(500)}), []
+    assert sbx.one_pair(*rows.tolist()) == pytest.approx(sbx.children(*rows[:, None]), abs=1e-14)
+    space = Space({f"x{i}": arno.Real(0, 1) for i in range(500)})
+    plain = polynomial.mutate_few(rows[:2].tolist(), 0.5, 5, np.random.default_rng(1), symmetric=symmetric)
     for few in (0, 10_000):
         monkeypatch.setattr(polynomial, "_FEW", few)
-        results.append(
-            polynomial.mutate(rows[:2].copy(), rows[2:4] < 0.5, 5, space, np.random.default_rng(1), symmetric=symmetric)
-        )
-    assert results[0] == pytest.approx(results[1], abs=1e-14)
+        rng = np.random.default_rng(1)
+        chosen = polynomial.choose(rows[:2], 0.5, rng)
+        mutated = polynomial.mutate(rows[:2].copy(), chosen, 5, space, rng, symmetric=symmetric)
+        assert plain == pytest.approx(mutated, abs=1e-14)

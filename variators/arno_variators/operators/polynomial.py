@@ -29,9 +29,7 @@ def mutate(points: Points, chosen: Mask, eta: float, space: Space, rng: Generato
     rows, columns = chosen.nonzero()
     if len(rows) <= _FEW and not len(space.discrete):
         for place in zip(rows.tolist(), columns.tolist(), strict=True):
-            gene, luck = points.item(place), 2 * rng.random() - 1
-            reach = min(gene, 1 - gene) if symmetric else gene if luck < 0 else 1 - gene
-            points[place] = min(max(gene + math.copysign(_length(abs(luck), reach, eta), luck), 0.0), 1.0)
+            points[place] = _mutated(points.item(place), eta, rng, symmetric)
         return points
     genes, signed = points[rows, columns], 2 * rng.random(len(rows)) - 1
     room = np.minimum(genes, 1 - genes) if symmetric else np.where(signed < 0, genes, 1 - genes)
@@ -42,8 +40,33 @@ def mutate(points: Points, chosen: Mask, eta: float, space: Space, rng: Generato
     return points
 
 
+def mutate_few(
+    rows: list[list[float]], rate: float | None, eta: float, rng: Generator, *, symmetric: bool
+) -> list[list[float]]:
+    """`choose` and `mutate` in plain floats, for real variables."""
+    width = len(rows[0])
+    rate = 1 / width if rate is None else rate
+    for place, luck in enumerate(rng.random(len(rows) * width).tolist()):
+        if luck < rate:
+            row, column = rows[place // width], place % width
+            row[column] = _mutated(row[column], eta, rng, symmetric)
+    return rows
+
+
+def inside(gene: float) -> float:
+    """Returns the nearest number from 0 to 1."""
+    return 0.0 if gene < 0.0 else 1.0 if gene > 1.0 else gene
+
+
+def _mutated(gene: float, eta: float, rng: Generator, symmetric: bool) -> float:
+    signed = 2.0 * rng.random() - 1.0
+    is_cut_below = gene < 0.5 if symmetric else signed < 0.0
+    room = gene if is_cut_below else 1.0 - gene
+    return inside(gene + math.copysign(_length(abs(signed), room, eta), signed))
+
+
 def _length(quantile: Number, room: Number, eta: float) -> Number:
-    length: Number = 1 - (1 - quantile * (1 - (1 - room) ** (eta + 1))) ** (1 / (eta + 1))
+    length: Number = 1.0 - (1.0 - quantile * (1.0 - (1.0 - room) ** (eta + 1.0))) ** (1.0 / (eta + 1.0))
     return length
 
 

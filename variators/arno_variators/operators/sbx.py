@@ -6,7 +6,7 @@ import numpy as np
 
 from arno_protocol.arrays import Points
 from arno_protocol.support.options import option
-from arno_variators.operators.polynomial import choose, mutate
+from arno_variators.operators.polynomial import choose, inside, mutate, mutate_few
 from arno_variators.operators.variator import Brood, Variator
 
 _FEW = 60
@@ -32,14 +32,16 @@ class Sbx(Variator):
 
     def breed(self, brood: Brood) -> Points:
         count, (parents, variables), rng = len(brood.ids), brood.points.shape, brood.rng
-        luck = rng.random((3, parents // 2, variables))
+        luck = rng.random((3, parents // 2 * variables))
         if self.crossover < 1:
-            luck[:2, rng.random(parents // 2) >= self.crossover] = 1.0
+            luck[:2, np.repeat(rng.random(parents // 2) >= self.crossover, variables)] = 1.0
         if count <= 2 and count * variables <= _FEW:
-            pair, numbers = brood.points.tolist(), luck[:, 0].tolist()
-            children = np.array([self.one_child(pair[own], pair[1 - own], *numbers) for own in range(count)])
+            pair = self.one_pair(*brood.points.tolist(), *luck.tolist())[:count]
+            if not len(brood.space.discrete):
+                return np.array(mutate_few(pair, self.mutation, self.eta_m, rng, symmetric=self.symmetric))
+            children = np.array(pair)
         else:
-            children = self.children(brood.points[0::2], brood.points[1::2], *luck)[:count]
+            children = self.children(brood.points[0::2], brood.points[1::2], *luck.reshape(3, -1, variables))[:count]
         chosen = choose(children, self.mutation, rng)
         return mutate(children, chosen, self.eta_m, brood.space, rng, symmetric=self.symmetric)
 
@@ -55,17 +57,19 @@ class Sbx(Variator):
         shift = (spread - 1) * half * (blend < self.blend)
         return np.minimum(np.maximum(np.concatenate((first + shift, second - shift)), 0.0), 1.0)
 
-    def one_child(self, *rows: list[float]) -> list[float]:
-        """The first row of `children`, in plain floats: arrays would cost a steady-state run a third of its time."""
-        child, power = [], self.eta_c + 1
-        for gene, other, exchange, blend, u in zip(*rows, strict=True):
-            if exchange < self.exchange:
-                gene, other = other, gene
-            if blend < self.blend and gene != other:
-                middle, half = (gene + other) / 2, (gene - other) / 2
-                room = middle if middle < 0.5 else 1 - middle
-                u *= 2 - (abs(half) / room) ** power if room > abs(half) else 1
-                gene += ((u if u <= 1 else 1 / (2 - u)) ** (1 / power) - 1) * half
-                gene = 0.0 if gene < 0 else 1.0 if gene > 1 else gene
-            child.append(gene)
-        return child
+    def one_pair(
+        self, first: list[float], second: list[float], exchange: list[float], blend: list[float], us: list[float]
+    ) -> list[list[float]]:
+        """`children` in plain floats and in place: arrays would cost a steady-state run a third of its time."""
+        power = self.eta_c + 1
+        for place, u in enumerate(us):
+            if exchange[place] < self.exchange:
+                first[place], second[place] = second[place], first[place]
+            if blend[place] < self.blend and (one := first[place]) != (other := second[place]):
+                middle, half = (one + other) / 2.0, (one - other) / 2.0
+                room, reach = middle if middle < 0.5 else 1.0 - middle, abs(half)
+                if room > reach:
+                    u *= 2.0 - (reach / room) ** power
+                shift = ((u if u <= 1.0 else 1.0 / (2.0 - u)) ** (1.0 / power) - 1.0) * half
+                first[place], second[place] = inside(one + shift), inside(other - shift)
+        return [first, second]
