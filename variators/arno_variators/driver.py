@@ -42,7 +42,7 @@ class Driver:
             if waiting and evaluator.free:
                 waiting = self._submit(waiting)
             elif not waiting and self._is_round_due():
-                self._select(partial=False)
+                self._journal.defer(records.selection(search.select()))
                 reason = observe(True)
                 waiting = search.breed()
             else:
@@ -54,7 +54,7 @@ class Driver:
                 reason = limit
                 break
         if search.has_unselected:
-            self._select(partial=bool(waiting or evaluator.busy))
+            self._journal.write(records.selection(search.select(), partial=bool(waiting or evaluator.busy)))
         return reason
 
     def _end(self, waiting: list[int]) -> str | None:
@@ -66,9 +66,6 @@ class Driver:
 
     def _is_round_due(self) -> bool:
         return self._evaluator.free > 0 if self._asynchronous else not self._evaluator.busy
-
-    def _select(self, *, partial: bool) -> None:
-        self._journal.write(records.selection(self._search.select(), partial=partial))
 
     def _submit(self, waiting: list[int]) -> list[int]:
         """Starts as many as the workers and the budget allow, and returns the others."""

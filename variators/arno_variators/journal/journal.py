@@ -29,6 +29,7 @@ class Journal:
         self.evaluations, self.failures = evaluations, Counter(failures)
         self._lock, self._packer = threading.RLock(), msgpack.Packer(unicode_errors="replace")
         self._file: FileIO | None = None
+        self._deferred = b""
         self._listeners: list[Callable[[Evaluated], None]] = []
 
     def subscribe(self, listener: Callable[[Evaluated], None]) -> None:
@@ -72,9 +73,15 @@ class Journal:
                 if error := self._append(record, sync):
                     raise error
 
+    def defer(self, record: Record) -> None:
+        """Records something that a resume can work out again, so it may wait for the next write."""
+        if self._file:
+            with self._lock:
+                self._deferred += frame(self._packer.pack(record))
+
     def _append(self, record: Record, sync: bool) -> ArnoError | None:
         """If the record needed the reserve, returns the error that stops the run; if that was too small, raises it."""
-        data, full = frame(self._packer.pack(record)), None
+        data, self._deferred, full = self._deferred + frame(self._packer.pack(record)), b"", None
         assert self._file
         while True:
             try:
@@ -103,7 +110,7 @@ class Journal:
         with self._lock:
             if self._file:
                 with suppress(OSError):
-                    system.sync_file(self._file.fileno())
+                    self._write(self._deferred, sync=True)
                 self._file.close()
                 self._reserve.unlink(missing_ok=True)
                 self._file = None
