@@ -54,11 +54,7 @@ def numbers(message: Message, key: str, count: int) -> Values:
 
 
 def rows(message: Message, key: str, count: int, width: int) -> Points:
-    """Returns `count` lists of `width` finite numbers. The inline transport may bring them as an array."""
-    if type(array := message.get(key)) is np.ndarray:
-        if array.shape == (count, width) and np.count_nonzero(np.isfinite(array)) == array.size:
-            return array
-        message = {key: array.tolist()}
+    """Returns `count` lists of `width` finite numbers."""
     listed = _sized(message, key, count)
     _check_types(listed, _LISTS, key, "lists of numbers")
     if listed and set(map(len, listed)) != {width}:

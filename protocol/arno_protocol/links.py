@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 from arno_protocol.errors import ArnoError, InputError, Stopped
+from arno_protocol.requests import Responder, Select
 from arno_protocol.wire import Message
 
 
@@ -28,12 +29,27 @@ class Link(ABC):
             raise ArnoError(f"the selector refused {request['type']}: {reply.get('message')}")
         return reply
 
+    def select(self, number: int, request: Select) -> Message:
+        """Returns the selection of the round with this number."""
+        return self.ask(request.message(number))
+
 
 class InlineLink(Link):
-    """The `inline` transport: the same messages, by function call."""
+    """The same messages, by function call."""
 
     def __init__(self, answer: Callable[[Message], Message]) -> None:
         self._answer = answer
 
     def exchange(self, request: Message) -> Message:
         return self._answer(request)
+
+
+class DirectLink(InlineLink):
+    """The `inline` transport. Both halves are Arno's own, so a round is neither put into a message nor checked."""
+
+    def __init__(self, responder: Responder) -> None:
+        super().__init__(responder.answer)
+        self._responder = responder
+
+    def select(self, number: int, request: Select) -> Message:
+        return self._responder.select(request)

@@ -52,7 +52,7 @@ class Hello:
 
 
 class Select(NamedTuple):
-    """One round's new candidates. `violations` is None when all are feasible."""
+    """One round's new candidates. Without `violations`, all are feasible."""
 
     ids: list[int]
     objectives: Points
@@ -74,6 +74,12 @@ class Select(NamedTuple):
             if not violations.any():
                 violations = None
         return cls(ids, points, violations, fields.integer(message, "parents", 0, MAX_PARENTS))
+
+    def message(self, number: int) -> Message:
+        """The inverse of `read`, for the round with this number."""
+        ids, objectives, violations, parents = self
+        message = {"type": "select", "round": number, "ids": ids, "parents": parents, "objectives": objectives.tolist()}
+        return message if violations is None else message | {"violations": violations.tolist()}
 
 
 def read_solutions(message: Message) -> dict[int, Message]:

@@ -1,7 +1,6 @@
 """Messages as bytes, and the limits that keep a wrong frame cheap."""
 
 from collections.abc import Sized
-from operator import methodcaller
 from typing import Any, TypeVar
 
 import msgpack
@@ -15,8 +14,6 @@ MAX_BYTES = 32 * 2**20
 MAX_VALUES = 4_000_000
 MAX_NESTING = 16
 
-_as_lists = methodcaller("tolist")
-
 _SMALL = 2**14
 """A frame of up to this many bytes cannot take much memory, whatever it holds."""
 
@@ -25,8 +22,8 @@ _CHECKED_LATER = frozenset({"ids", "objectives", "violations", "parents", "dropp
 
 
 def encode(message: Message) -> bytes:
-    """Returns the frame of a message. An array in it becomes lists."""
-    frame: bytes = msgpack.packb(message, default=_as_lists, buf_size=1024)
+    """Returns the frame of a message."""
+    frame: bytes = msgpack.packb(message, buf_size=1024)
     return frame
 
 

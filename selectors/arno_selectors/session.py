@@ -72,7 +72,7 @@ class Session(Responder):
             limit = self._selector.largest_pool
             raise ProtocolError("limit", f"{self._name} takes at most {limit:,} candidates a round, old and new")
         ids, objectives = request.ids, request.objectives
-        if request.violations is not None:
+        if request.violations is not None and request.violations.any():
             bad, good = np.flatnonzero(request.violations), np.flatnonzero(request.violations == 0)
             self._infeasible = self._infeasible.joined(ids_at(ids, bad), objectives[bad], request.violations[bad])
             ids, objectives = ids_at(ids, good), objectives[good]
@@ -101,7 +101,9 @@ class Session(Responder):
         """Applies the survival rule, and returns the ids that leave, best first."""
         if not ids:
             return []
-        if np.vdot(objectives, objectives) > _LARGEST:
+        if not np.vdot(objectives, objectives) <= _LARGEST:
+            if np.isnan(objectives).any():
+                raise ProtocolError("not-finite", "an objective is NaN")
             self._unclipped.update(zip(ids, objectives.tolist(), strict=True))
             objectives = objectives.clip(-_LARGEST, _LARGEST)
         dropped = self._survival.admit(ids, objectives)

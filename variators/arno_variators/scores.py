@@ -3,7 +3,6 @@
 import numpy as np
 
 from arno_protocol.arrays import Points, Values
-from arno_protocol.wire import Message
 from arno_variators.pool import Pool
 from arno_variators.problem.problem import Problem
 
@@ -24,18 +23,18 @@ class Scores:
         self._spread: Values = np.ones(len(self.goals.objectives))
         self._rounds = 0
 
-    def of(self, ids: list[int]) -> Message:
-        """Returns the fields of a `select` for these candidates."""
+    def of(self, ids: list[int]) -> tuple[Points, Values | None]:
+        """Returns the objectives of these candidates, and their violations if there are constraints."""
         values = self._pool.values[self._pool.batch(ids)]
         objectives = self.goals.minimized(values)
         if self._penalizes and ids:
             objectives += self._penalty(ids)
         if not self.goals.constraints:
-            return {"objectives": objectives}
+            return objectives, None
         if self._needs_calibration and ids:
             self.goals, self._needs_calibration = self.goals.calibrated(values), False
         objectives[np.isnan(objectives)] = _UNKNOWN
-        return {"objectives": objectives, "violations": self.goals.violation(values).tolist()}
+        return objectives, self.goals.violation(values)
 
     def _penalty(self, ids: list[int]) -> Points:
         if self._has_units and self._rounds % _ROUNDS_PER_SPREAD == 0:

@@ -6,7 +6,7 @@ import numpy as np
 
 from arno_protocol.arrays import Points
 from arno_protocol.links import Link
-from arno_protocol.requests import Hello
+from arno_protocol.requests import Hello, Select
 from arno_variators.journal.history import Snapshot
 from arno_variators.journal.records import Evaluated, Members
 from arno_variators.novelty import Novelty
@@ -151,9 +151,10 @@ class Search:
         return max(self.offspring, _LARGEST_ROUND) + max(self._population - len(self.pool.members), 0)
 
     def _exchange(self, ids: list[int], later: list[int]) -> list[int]:
-        pool, parents = self.pool, self._breeder.parents(self.offspring)
-        request = {"type": "select", "round": self._round, "ids": ids, "parents": parents}
-        reply = self.link.ask(request | self._scores.of(ids))
+        pool, (objectives, violations) = self.pool, self._scores.of(ids)
+        reply = self.link.select(
+            self._round, Select(ids, objectives, violations, self._breeder.parents(self.offspring))
+        )
         dropped: list[int] = reply["dropped"]
         pool.members.update(ids)
         pool.members.difference_update(dropped)

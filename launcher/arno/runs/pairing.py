@@ -9,7 +9,7 @@ from arno.foreign.program import ForeignProgram
 from arno.foreign.silence import Silence, TimedLink
 from arno.runs.selector_process import SelectorProcess
 from arno.settings.settings import Settings
-from arno_protocol.links import InlineLink, Link
+from arno_protocol.links import DirectLink, Link
 from arno_protocol.replies import CheckedLink
 from arno_protocol.support.options import split_spec
 from arno_protocol.transport.keys import Keys
@@ -57,7 +57,7 @@ def _own(settings: Settings, started: SelectorProcess | None, watch: Callable[[]
         from arno_selectors.session import Session
 
         with Session.from_spec(str(settings.selector), watch) as session:
-            yield InlineLink(session.answer)
+            yield DirectLink(session)
         return
 
     def watch_both() -> None:
