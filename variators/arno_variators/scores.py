@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arno_protocol.arrays import Points, Values
+from arno_protocol.arrays import Points, Values, clipped
 from arno_variators.pool import Pool
 from arno_variators.problem.problem import Problem
 
@@ -42,7 +42,7 @@ class Scores:
             self._spread = _spread(self.goals.minimized(self._pool.values[known]))
         self._rounds += 1
         unit = self._pool.unit[self._pool.batch(ids)]
-        outside = unit - np.minimum(np.maximum(unit, 0.0), 1.0)
+        outside = unit - clipped(unit)
         return np.asarray(_BOUNDARY_PENALTY * np.vecdot(outside, outside)[:, None] * self._spread)
 
 

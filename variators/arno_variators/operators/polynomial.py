@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.random import Generator
 
-from arno_protocol.arrays import Mask, Points, Values
+from arno_protocol.arrays import Mask, Points, Values, clipped
 from arno_variators.problem.space import Space
 
 Number = TypeVar("Number", float, Values)
@@ -36,7 +36,7 @@ def mutate(points: Points, chosen: Mask, eta: float, space: Space, rng: Generato
     moved = genes + np.copysign(_length(np.abs(signed), room, eta), signed)
     if len(space.discrete):
         _move_discrete(moved, genes, signed, space.levels[columns], space.unordered[columns])
-    points[rows, columns] = np.minimum(np.maximum(moved, 0.0), 1.0)
+    points[rows, columns] = clipped(moved)
     return points
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arno_protocol.arrays import Points
+from arno_protocol.arrays import Points, clipped
 from arno_protocol.support.options import option
 from arno_variators.operators.polynomial import choose, inside, mutate, mutate_few
 from arno_variators.operators.variator import Brood, Variator
@@ -55,7 +55,7 @@ class Sbx(Variator):
         u = u * (2 - closeness ** (self.eta_c + 1))
         spread = np.where(u <= 1, u, 1 / (2 - u)) ** (1 / (self.eta_c + 1))
         shift = (spread - 1) * half * (blend < self.blend)
-        return np.minimum(np.maximum(np.concatenate((first + shift, second - shift)), 0.0), 1.0)
+        return clipped(np.concatenate((first + shift, second - shift)))
 
     def one_pair(
         self, first: list[float], second: list[float], exchange: list[float], blend: list[float], us: list[float]

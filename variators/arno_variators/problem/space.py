@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from arno_protocol.arrays import Indices, Points, Values
+from arno_protocol.arrays import Indices, Points, Values, clipped
 from arno_protocol.errors import InputError
 from arno_variators.problem.arithmetic import Column
 from arno_variators.problem.arrays import element_names
@@ -57,7 +57,7 @@ class Space:
         """Returns the points that stand for these in the cube; for one outside it, the nearest one inside."""
         if not self.bounded:
             return self._start + unit * self._span
-        offset = np.minimum(np.maximum(unit, 0.0), 1.0) * self._span
+        offset = clipped(unit) * self._span
         if len(self._plain):
             offset[..., self._plain] = np.floor(offset[..., self._plain])
         x: Points = self._start + offset
