@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from arno_protocol.arrays import Indices, Points
+from arno_protocol.arrays import Points
 
 
 class Pool:
@@ -20,23 +20,22 @@ class Pool:
         self.members: set[int] = set()
         """The ids that the selector holds."""
         self._rows: dict[int, int] = {}
-        self._latest_ids: list[int] = []
-        self._latest_rows = slice(0, 0)
+        self._end = 0
 
     def __len__(self) -> int:
         return len(self._rows)
 
-    def rows(self, ids: Sequence[int]) -> Indices:
+    def rows(self, ids: Sequence[int]) -> list[int]:
         """Returns where these candidates are in the arrays."""
-        return np.fromiter(map(self._rows.__getitem__, ids), np.intp, len(ids))
-
-    def batch(self, ids: Sequence[int]) -> Indices | slice:
-        """As `rows`, but the latest newcomers are a slice: they are looked up thrice on their way to the selector."""
-        return self._latest_rows if ids == self._latest_ids else self.rows(ids)
+        return [self._rows[identity] for identity in ids]
 
     def points(self, ids: Sequence[int]) -> Points:
         """Returns the candidates in the unit cube."""
         return self.unit.take(self.rows(ids), axis=0)
+
+    def values_of(self, ids: Sequence[int]) -> Points:
+        """Returns what the simulator answered."""
+        return self.values.take(self.rows(ids), axis=0)
 
     def under_way(self) -> list[int]:
         """Returns the ids that the selector has yet to judge."""
@@ -44,13 +43,10 @@ class Pool:
 
     def add(self, ids: Sequence[int], unit: Points, x: Points) -> None:
         """Stores new candidates."""
-        first = self._latest_rows.stop
-        if first + len(ids) > len(self.unit):
+        if self._end + len(ids) > len(self.unit):
             self._close_ranks(room=len(ids) + len(self))
-            first = len(self)
-        rows = slice(first, first + len(ids))
-        self.unit[rows], self.x[rows] = unit, x
-        self._latest_ids, self._latest_rows = list(ids), rows
+        first, self._end = self._end, self._end + len(ids)
+        self.unit[first : self._end], self.x[first : self._end] = unit, x
         for row, identity in enumerate(ids, first):
             self._rows[identity] = row
 
@@ -61,6 +57,7 @@ class Pool:
             for array in (self.unit, self.x, self.values)
         )
         self._rows = {identity: row for row, identity in enumerate(self._rows)}
+        self._end = len(rows)
 
     def forget(self, ids: Sequence[int]) -> None:
         """Gives up candidates that failed or were dropped."""

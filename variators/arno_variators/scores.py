@@ -25,7 +25,7 @@ class Scores:
 
     def of(self, ids: list[int]) -> tuple[Points, Values | None]:
         """Returns the objectives of these candidates, and their violations if there are constraints."""
-        values = self._pool.values[self._pool.batch(ids)]
+        values = self._pool.values_of(ids)
         objectives = self.goals.minimized(values)
         if self._penalizes and ids:
             objectives += self._penalty(ids)
@@ -38,10 +38,10 @@ class Scores:
 
     def _penalty(self, ids: list[int]) -> Points:
         if self._has_units and self._rounds % _ROUNDS_PER_SPREAD == 0:
-            known = self._pool.rows([*ids, *self._pool.members])
-            self._spread = _spread(self.goals.minimized(self._pool.values[known]))
+            known = self._pool.values_of([*ids, *self._pool.members])
+            self._spread = _spread(self.goals.minimized(known))
         self._rounds += 1
-        unit = self._pool.unit[self._pool.batch(ids)]
+        unit = self._pool.points(ids)
         outside = unit - clipped(unit)
         return np.asarray(_BOUNDARY_PENALTY * np.vecdot(outside, outside)[:, None] * self._spread)
 

@@ -124,7 +124,7 @@ class Search:
 
     def x(self, ids: Sequence[int]) -> Points:
         """Returns what the simulator gets for these candidates."""
-        return self.pool.x[self.pool.batch(ids)].copy()
+        return self.pool.x.take(self.pool.rows(ids), axis=0)
 
     def tell(self, evaluated: Evaluated) -> None:
         """Takes the candidates' values, or their failure."""
@@ -135,7 +135,7 @@ class Search:
             self.pool.forget(ids)
             self._failed += ids
         else:
-            self.pool.values[self.pool.batch(ids)] = evaluated.values
+            self.pool.values[self.pool.rows(ids)] = evaluated.values
             self._told += ids
 
     def select(self) -> list[int]:
@@ -174,4 +174,4 @@ class Search:
         return self._candidates(sorted(self.pool.members.union(self._told)))
 
     def _candidates(self, ids: list[int]) -> Members:
-        return Members(ids, self.x(ids), self.pool.values[self.pool.rows(ids)])
+        return Members(ids, self.x(ids), self.pool.values_of(ids))

@@ -96,7 +96,7 @@ class _Lineages(Breeder):
     def breed(self, brood: Brood) -> Points:
         normals = brood.rng.standard_normal(brood.points.shape)
         steps = np.empty_like(normals)
-        values = brood.pool.values[brood.pool.rows(brood.parents)]
+        values = brood.pool.values_of(brood.parents)
         for row, (child, parent) in enumerate(zip(brood.ids, brood.parents, strict=True)):
             strategy = self._strategies.get(parent, self._first)
             steps[row] = strategy.sigma * (strategy.factor @ normals[row])
@@ -128,6 +128,6 @@ class _Lineages(Breeder):
         if self._options.success == "parent" and outcome.ranking is not None:
             place = dict(zip(outcome.ranking, range(len(outcome.ranking)), strict=True))
             return [place[child] < place[parent] if parent in place else child in members for child, parent in pairs]
-        new = outcome.pool.values[outcome.pool.rows(children)]
+        new = outcome.pool.values_of(children)
         dominates = outcome.goals.dominates(new, np.array([birth.parent_values for birth in births]))
         return [bool(first or second) for first, second in zip(dominates.tolist(), outlived, strict=True)]

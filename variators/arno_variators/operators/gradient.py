@@ -157,6 +157,6 @@ def _key(point: Values) -> bytes:
 
 
 def _feasible_objectives(outcome: Round, ids: list[int]) -> tuple[Points, Points]:
-    values = outcome.pool.values[outcome.pool.rows(ids)]
+    values = outcome.pool.values_of(ids)
     feasible = outcome.goals.violation(values)[:, None] == 0
     return outcome.pool.points(ids), np.where(feasible, outcome.goals.minimized(values), np.nan)

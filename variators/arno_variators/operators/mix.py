@@ -79,7 +79,7 @@ class Mixture(Breeder):
         displaced = sorted(set(outcome.dropped).difference(outcome.ids))[:_COMPARED]
         if not (survivors and displaced):
             return dict.fromkeys(survivors, _FOR_SURVIVING)
-        new, old = pool.values[pool.rows(survivors)], pool.values[pool.rows(displaced)]
+        new, old = pool.values_of(survivors), pool.values_of(displaced)
         dominates = outcome.goals.dominates(new.repeat(len(old), axis=0), np.tile(old, (len(new), 1)))
         earnings = np.where(dominates.reshape(len(new), len(old)).any(axis=1), 1.0, _FOR_SURVIVING)
         return dict(zip(survivors, earnings.tolist(), strict=True))
