@@ -180,15 +180,12 @@ def test_the_gradient_phase_reaches_the_optimal_spacing_on_a_linear_front():
 
 
 @pytest.mark.parametrize("symmetric", [False, True])
-def test_the_quick_ways_for_few_numbers_give_what_the_array_operations_give(symmetric, monkeypatch):
+def test_the_quick_ways_for_few_numbers_give_what_the_array_operations_give(symmetric):
     rng, sbx = np.random.default_rng(0), VARIATORS.create("sbx")
     rows = np.vstack((rng.choice([0, 1, 0.3, *rng.random(6)], (2, 500)), rng.random((3, 500))))
     assert sbx.one_pair(*rows.tolist()) == pytest.approx(sbx.children(*rows[:, None]), abs=1e-14)
     space = Space({f"x{i}": arno.Real(0, 1) for i in range(500)})
     plain = polynomial.mutate_few(rows[:2].tolist(), 0.5, 5, np.random.default_rng(1), symmetric=symmetric)
-    for few in (0, 10_000):
-        monkeypatch.setattr(polynomial, "_FEW", few)
-        rng = np.random.default_rng(1)
-        chosen = polynomial.choose(rows[:2], 0.5, rng)
-        mutated = polynomial.mutate(rows[:2].copy(), chosen, 5, space, rng, symmetric=symmetric)
-        assert plain == pytest.approx(mutated, abs=1e-14)
+    rng = np.random.default_rng(1)
+    chosen = polynomial.choose(rows[:2], 0.5, rng)
+    assert plain == pytest.approx(polynomial.mutate(rows[:2], chosen, 5, space, rng, symmetric=symmetric), abs=1e-14)

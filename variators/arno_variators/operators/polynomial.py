@@ -11,9 +11,6 @@ from arno_variators.problem.space import Space
 
 Number = TypeVar("Number", float, Values)
 
-_FEW = 8
-"""Up to this many numbers, plain floats are quicker than array operations."""
-
 
 def choose(points: Points, rate: float | None, rng: Generator) -> Mask:
     """Picks each variable with probability `rate`, by default 1 / n."""
@@ -27,10 +24,6 @@ def mutate(points: Points, chosen: Mask, eta: float, space: Space, rng: Generato
     distance limits both directions.
     """
     rows, columns = chosen.nonzero()
-    if len(rows) <= _FEW and not len(space.discrete):
-        for place in zip(rows.tolist(), columns.tolist(), strict=True):
-            points[place] = _mutated(points.item(place), eta, rng, symmetric)
-        return points
     genes, signed = points[rows, columns], 2 * rng.random(len(rows)) - 1
     room = np.minimum(genes, 1 - genes) if symmetric else np.where(signed < 0, genes, 1 - genes)
     moved = genes + np.copysign(_length(np.abs(signed), room, eta), signed)
@@ -43,7 +36,7 @@ def mutate(points: Points, chosen: Mask, eta: float, space: Space, rng: Generato
 def mutate_few(
     rows: list[list[float]], rate: float | None, eta: float, rng: Generator, *, symmetric: bool
 ) -> list[list[float]]:
-    """`choose` and `mutate` in plain floats, for real variables."""
+    """`choose` and `mutate` in plain floats, for real variables: arrays would add a tenth to a steady-state run."""
     width = len(rows[0])
     rate = 1 / width if rate is None else rate
     for place, luck in enumerate(rng.random(len(rows) * width).tolist()):
