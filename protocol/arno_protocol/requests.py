@@ -96,32 +96,25 @@ class UsedIds:
     """All ids of a run, as ranges, so that memory stays flat while they count up."""
 
     def __init__(self) -> None:
-        self._starts: list[int] = []
-        self._stops: list[int] = []
+        self._edges: list[int] = []
+        """Where the ranges start and stop, by turns."""
 
     def check(self, ids: list[int]) -> None:
         """Refuses ids that repeat each other or an earlier one."""
         if len(set(ids)) < len(ids):
             raise ProtocolError("repeated-id", f"id {Counter(ids).most_common(1)[0][0]} is repeated in this round")
-        if ids and self._stops and min(ids) < self._stops[-1]:
-            for identity in ids:
-                place = bisect_right(self._starts, identity)
-                if place and identity < self._stops[place - 1]:
-                    raise ProtocolError("repeated-id", f"id {identity} is repeated from an earlier round")
+        for identity in ids:
+            if bisect_right(self._edges, identity) % 2:
+                raise ProtocolError("repeated-id", f"id {identity} is repeated from an earlier round")
 
     def add(self, ids: list[int]) -> None:
-        """Adds ids that `check` has passed."""
-        starts, stops = self._starts, self._stops
-        if ids and stops and min(ids) == stops[-1] and max(ids) == stops[-1] + len(ids) - 1:
-            stops[-1] += len(ids)
-            return
-        for identity in sorted(ids):
-            place = bisect_right(starts, identity)
-            starts.insert(place, identity)
-            stops.insert(place, identity + 1)
-            for later in (place + 1, place):
-                if 0 < later < len(starts) and stops[later - 1] == starts[later]:
-                    del starts[later], stops[later - 1]
+        """Adds ids that `check` has passed. Each is a range of its own, and where two edges meet, both go."""
+        for edge in set(ids) ^ {identity + 1 for identity in ids}:
+            place = bisect_right(self._edges, edge)
+            if place and self._edges[place - 1] == edge:
+                del self._edges[place - 1]
+            else:
+                self._edges.insert(place, edge)
 
 
 class Responder(ABC):
