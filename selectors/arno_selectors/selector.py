@@ -11,7 +11,7 @@ from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.errors import InputError
 from arno_protocol.requests import Mating
 from arno_protocol.support.options import option
-from arno_selectors.ranking import no_worse, originals, pareto_rank
+from arno_selectors.ranking import originals, pareto_rank
 
 Rule = Callable[[Points, int, Generator], Indices]
 
@@ -94,7 +94,7 @@ class Truncation(Survival):
 
     def __init__(self, run: Run, rule: Rule) -> None:
         super().__init__(run)
-        self._rule, self._front_overflows = rule, False
+        self._rule = rule
 
     def select(self, objectives: Points, new: int) -> tuple[Indices, int]:
         keep = min(self.run.population, len(objectives))
@@ -107,13 +107,7 @@ class Truncation(Survival):
         """A copy stays only where all distinct points of its front do, and then ranks next to its original."""
         is_copy = original != np.arange(len(original))
         distinct = (~is_copy).nonzero()[0]
-        if self._front_overflows and len(distinct) > keep:  # Then it most likely does again, and no copy stays.
-            order = distinct[self._rule(objectives.take(distinct, axis=0), keep, self.run.rng)]
-            columns, best_dropped = np.ascontiguousarray(objectives.T), objectives[order[keep], :, None]
-            if (columns[:, no_worse(columns, best_dropped)] == best_dropped).all():
-                return np.concatenate((order, is_copy.nonzero()[0]))
         rank = pareto_rank(objectives)
-        self._front_overflows = int(np.count_nonzero(rank[distinct] == 0)) > keep
         by_front = np.lexsort((is_copy, rank))
         copies = by_front[is_copy[by_front]]
         staying = int(is_copy[by_front[:keep]].sum())
