@@ -120,14 +120,14 @@ class _Lineages(Breeder):
             self._strategies.pop(identity, None)
 
     def _successes(self, children: list[int], outcome: Round) -> list[bool]:
-        members, births = outcome.pool.members, [self._births[child] for child in children]
+        members = outcome.pool.members
         if self._options.success == "survival":
             return [child in members for child in children]
-        pairs = [(child, birth.parent) for child, birth in zip(children, births, strict=True)]
-        outlived = [child in members and parent not in members for child, parent in pairs]
+        pairs = [(child, self._births[child].parent) for child in children]
         if self._options.success == "parent" and outcome.ranking is not None:
             place = dict(zip(outcome.ranking, range(len(outcome.ranking)), strict=True))
             return [place[child] < place[parent] if parent in place else child in members for child, parent in pairs]
-        new = outcome.pool.values_of(children)
-        dominates = outcome.goals.dominates(new, np.array([birth.parent_values for birth in births]))
+        old = np.array([self._births[child].parent_values for child in children])
+        dominates = outcome.goals.dominates(outcome.pool.values_of(children), old)
+        outlived = [child in members and parent not in members for child, parent in pairs]
         return [bool(first or second) for first, second in zip(dominates.tolist(), outlived, strict=True)]
