@@ -78,7 +78,7 @@ class Survival:
         raise NotImplementedError
 
     def mate(self, count: int) -> list[int] | None:
-        """Returns parents, as places among the survivors, if the method has its own way to choose them."""
+        """Returns the ids of parents, if the method has its own way to choose them."""
         return None
 
     def archive(self) -> Indices | None:

@@ -81,8 +81,7 @@ class Session(Responder):
         if self._infeasible.ids:
             dropped += self._select_infeasible()
             survivors = survivors + self._infeasible.ids
-        parents = [survivors[place] for place in self._parents(request.parents, len(survivors))]
-        reply: Message = {"parents": parents, "dropped": dropped}
+        reply: Message = {"parents": self._parents(request.parents, survivors), "dropped": dropped}
         if self._sends_ranking:
             reply["ranking"] = ranking = survivors + dropped
             if ids and (weights := self._survival.weights) is not None:
@@ -122,10 +121,11 @@ class Session(Responder):
         self._infeasible = _Infeasible(ids_at(ids, staying), objectives[staying], violations[staying])
         return ids_at(ids, leaving)
 
-    def _parents(self, count: int, survivors: int) -> list[int]:
+    def _parents(self, count: int, survivors: list[int]) -> list[int]:
         if not survivors:
             return []
         survival, rivals = self._survival, self._selector.tournament
-        if self._wish is None and survivors == len(survival.ids) and (own := survival.mate(count)) is not None:
+        if self._wish is None and not self._infeasible.ids and (own := survival.mate(count)) is not None:
             return own
-        return choose_parents(self._mating, count, survivors, survival.objectives, rivals, self._run.rng)
+        places = choose_parents(self._mating, count, len(survivors), survival.objectives, rivals, self._run.rng)
+        return [survivors[place] for place in places]

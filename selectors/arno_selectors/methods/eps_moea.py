@@ -94,7 +94,7 @@ class _Boxes(Survival):
             first, second = population[int(one * len(population))], population[int(other * len(population))]
             winner = second if all(map(le, points[second], points[first])) else first
             parents += winner, archive[int(archived * len(archive))]
-        return list(map(self.ids.index, parents[:count]))
+        return parents[:count]
 
     def archive(self) -> Indices:
         places = {identity: place for place, identity in enumerate(self.ids)}

@@ -10,7 +10,7 @@ from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.support.options import option
 from arno_protocol.support.simplex import directions
 from arno_selectors.ranking import pareto_rank, squared_distances
-from arno_selectors.selector import Run, Selector, Survival
+from arno_selectors.selector import Run, Selector, Survival, ids_at
 
 _LEAST_WEIGHT = 1e-6
 """With a weight of 0, a subproblem would not mind a point that is dominated."""
@@ -111,5 +111,5 @@ class _Subproblems(Survival):
         while len(parents) < count:
             self._bred_for = next(self._turns)
             drawn = np.resize(self.run.rng.permutation(self._neighbors[self._bred_for]), group)
-            parents += self._solutions[drawn].tolist()
+            parents += ids_at(self.ids, self._solutions[drawn])
         return parents[:count]

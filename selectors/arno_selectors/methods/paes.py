@@ -81,4 +81,4 @@ class _Grid(Survival):
         return np.concatenate((head, np.setdiff1d(loneliest, head)))[:count]
 
     def mate(self, count: int) -> list[int]:
-        return [self._current] * count
+        return [self.ids[self._current]] * count

@@ -13,7 +13,7 @@ from arno_protocol.errors import ArnoError, ProtocolError
 from arno_protocol.pisa.files import Config, Files, State
 from arno_protocol.pisa.module import Module
 from arno_selectors.ranking import pareto_rank
-from arno_selectors.selector import Run, Selector, Survival
+from arno_selectors.selector import Run, Selector, Survival, ids_at
 
 _FILLER = -1
 
@@ -106,7 +106,7 @@ class FileSurvival(Survival):
         rng, chosen = self.run.rng, np.array([self.rows[identity] for identity in self._chosen], dtype=np.intp)
         chosen = np.where(chosen == _FILLER, rng.integers(self._kept, size=len(chosen)), chosen)
         again = [rng.permutation(chosen) for _ in range(count // len(chosen))]
-        return [int(place) for place in np.concatenate([chosen, *again])[:count]]
+        return ids_at(self.ids, np.concatenate([chosen, *again])[:count])
 
 
 class _Started(FileSurvival):

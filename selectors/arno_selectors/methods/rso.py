@@ -56,7 +56,7 @@ class _Pursuit(Survival):
         return order, int(staying.sum())
 
     def mate(self, count: int) -> list[int]:
-        return [self._parent] * count
+        return [self.ids[self._parent]] * count
 
     def archive(self) -> Indices:
         return np.unique(self._best)

@@ -231,4 +231,4 @@ def test_any_files_lead_to_an_answer_or_to_an_error_in_words(monkeypatch, files,
     channel.serves_selector = False
     run = Run(2, 2, 2, np.random.default_rng(0), ranked=True)
     survival = FileSurvival(run, channel, pisa.Config(2, 2, 2, 2), lambda: None, np.zeros(2))
-    assert outcome(lambda: (survival.select(np.eye(2), 2), survival.mate(3)))
+    assert outcome(lambda: (survival.admit([0, 1], np.eye(2)), survival.mate(3)))
