@@ -5,6 +5,9 @@ from itertools import pairwise
 from pathlib import Path
 
 import arno
+from arno_variators.journal import records
+from arno_variators.journal.frames import read_frames
+from arno_variators.journal.journal import Journal
 
 
 def test_new_files_new_folders_and_told_values_reach_the_disk(monkeypatch):
@@ -44,3 +47,20 @@ def test_a_slow_evaluation_is_on_the_disk_before_the_next_begins(monkeypatch):
     problem = arno.Problem(simulate, variables={"a": arno.Real(0, 1)}, objectives=["f", "g"])
     arno.optimize(problem, algorithm="nsga2", evaluations=4, transport="inline", out="run")
     assert all(earlier < later for earlier, later in pairwise(syncs_before))
+
+
+def test_a_deferred_record_keeps_its_place_and_is_written_at_the_close_at_last():
+    path, journal = Path("journal.msgpack"), Journal()
+    first, second, third = (records.selection([identity]) for identity in range(3))
+
+    def written():
+        return [found.record for found in read_frames(path, 0, path.stat().st_size)]
+
+    journal.open(path)
+    journal.defer(first)
+    assert written() == []
+    journal.write(second)
+    journal.defer(third)
+    assert written() == [first, second]
+    journal.close()
+    assert written() == [first, second, third]
