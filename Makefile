@@ -31,9 +31,11 @@ lint: .venv/test .venv/lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# One row alone: make bench ROW="sms-emoa, inline"
+# One row alone: make bench ROW="sms-emoa, inline". Beside an earlier commit instead of the peers: BESIDE=COMMIT
 bench: .venv/bench
-ifdef ROW
+ifdef BESIDE
+	$(BIN)/python benchmarks/earlier.py "$(BESIDE)" $(ROW)
+else ifdef ROW
 	$(BIN)/python benchmarks/speed.py "$(ROW)"
 else
 	$(BIN)/python benchmarks/speed.py
