@@ -26,7 +26,7 @@ def choose_parents(
             objectives = feasible()
             front = np.flatnonzero(pareto_rank(objectives) == 0) if len(objectives) else np.zeros(1, dtype=np.intp)
             places = [front.item(place) for place in draw(len(front), count, rng)]
-        case "each" if count == 1:
+        case "each" if count == 1:  # The next case would draw other numbers, and stored runs would not replay.
             places = draw(survivors, 1, rng)
         case "each":
             turns = np.tile(np.arange(survivors), (count // survivors + 1, 1))

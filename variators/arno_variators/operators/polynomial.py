@@ -36,7 +36,7 @@ def mutate(points: Points, chosen: Mask, eta: float, space: Space, rng: Generato
 def mutate_few(
     rows: list[list[float]], rate: float | None, eta: float, rng: Generator, *, symmetric: bool
 ) -> list[list[float]]:
-    """`choose` and `mutate` in plain floats, for real variables: arrays would add a tenth to a steady-state run."""
+    """`choose` and `mutate` in plain floats, for real variables: arrays would slow a steady-state run down."""
     width = len(rows[0])
     rate = 1 / width if rate is None else rate
     for place, luck in enumerate(rng.random(len(rows) * width).tolist()):

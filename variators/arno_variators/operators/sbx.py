@@ -60,7 +60,7 @@ class Sbx(Variator):
     def one_pair(
         self, first: list[float], second: list[float], exchange: list[float], blend: list[float], us: list[float]
     ) -> list[list[float]]:
-        """`children` in plain floats and in place: arrays would add a fifth to a steady-state run."""
+        """`children` in plain floats and in place: arrays would slow a steady-state run down."""
         power = self.eta_c + 1
         for place, u in enumerate(us):
             if exchange[place] < self.exchange:
