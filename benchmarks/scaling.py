@@ -64,11 +64,10 @@ def workers() -> None:
         for mode in ("", "--async")
     ]
     uneven = """command = "sh -c 'sleep $(( $2 % 4 == 3 ? 10 : 1 ))e-1; echo $0 $1' {a} {b} {id}" """
-    busy = 400 * 0.325 / 4 / seconds(uneven, "--population 20 --evaluations 400 --workers 4 --async")
-    print_table(
-        ["simulator", "result"],
-        [*rows, ["0.1, 0.1, 0.1 and 1 s by turns, 4 workers --async", f"busy {busy:.0%} of the time"]],
-    )
+    for method in ("--selector sms-emoa", "--algorithm auto"):
+        busy = 400 * 0.325 / 4 / seconds(uneven, f"{method} --population 20 --evaluations 400 --workers 4 --async")
+        rows.append([f"0.1, 0.1, 0.1 and 1 s by turns, 4 workers --async {method}", f"busy {busy:.0%} of the time"])
+    print_table(["simulator", "result"], rows)
 
 
 def memory() -> None:
