@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 
-from arno_protocol.arrays import Points, is_finite
+from arno_protocol.arrays import Points
 from arno_protocol.errors import ArnoError
 from arno_variators.evaluation.judge import Judged
 from arno_variators.evaluation.task import Attempt, Task
@@ -89,11 +89,12 @@ class LocalEvaluator(Evaluator):
             values, extras = vectorized(x)
         except Exception:
             return False
-        evaluated = Evaluated(ids, x, values, None, time.perf_counter() - began, False, extras)
-        if is_finite(values):
+        seconds, finite = time.perf_counter() - began, np.isfinite(values)
+        evaluated = Evaluated(ids, x, values, None, seconds, False, extras)
+        if np.count_nonzero(finite) == finite.size:
             self._keep(evaluated)
             return True
-        good = np.isfinite(values).all(axis=1)
+        good = finite.all(axis=1)
         if good.any():
             self._keep(evaluated.take(np.flatnonzero(good).tolist()))
         for row in np.flatnonzero(~good).tolist():
