@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from arno_protocol.arrays import Points, Values, clipped
+from arno_protocol.arrays import Points, Values
 from arno_variators.pool import Pool
 from arno_variators.problem.problem import Problem
+from arno_variators.problem.space import clipped
 
 _BOUNDARY_PENALTY = 1e-6
 """Times the squared distance from the cube, added to every objective, as in the Shark library."""

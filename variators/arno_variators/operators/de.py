@@ -8,6 +8,7 @@ from arno_protocol.arrays import Points
 from arno_protocol.support.options import option
 from arno_variators.operators.polynomial import choose, mutate
 from arno_variators.operators.variator import Brood, Variator
+from arno_variators.problem.space import clipped
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class De(Variator):
         x1, x2, x3, x4 = brood.pool.points(_distinct_fours(brood)).reshape(count, 4, -1).transpose(1, 0, 2)
         replaced = rng.random(x4.shape) < self.cr
         replaced[np.arange(count), (rng.random(count) * x4.shape[1]).astype(np.intp)] = True
-        children = np.where(replaced, np.minimum(np.maximum(x3 + self.f * (x1 - x2), 0.0), 1.0), x4)
+        children = np.where(replaced, clipped(x3 + self.f * (x1 - x2)), x4)
         # Clipping leaves variables on a bound, where the symmetric mutation would never move them again.
         return mutate(children, choose(children, self.mutation, rng), self.eta_m, brood.space, rng, symmetric=False)
 

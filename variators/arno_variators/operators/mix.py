@@ -10,7 +10,7 @@ from arno_variators.operators.cma import Cma
 from arno_variators.operators.de import De
 from arno_variators.operators.sbx import Sbx
 from arno_variators.operators.variator import Breeder, Brood, Round, Variator
-from arno_variators.problem.space import Space
+from arno_variators.problem.space import Space, clipped
 
 OPERATORS = (Sbx(symmetric=False), De(cr=0.2), De(cr=0.9, mutation=0.0), Cma(sigma=0.2))
 
@@ -62,7 +62,7 @@ class Mixture(Breeder):
                 children.append(breeder.breed(share))
                 self._makers.update(dict.fromkeys(share.ids, maker))
                 ids, parents, points = ids[count:], parents[taken:], points[taken:]
-        return np.minimum(np.maximum(np.concatenate(children), 0.0), 1.0)
+        return clipped(np.concatenate(children))
 
     def learn(self, outcome: Round) -> None:
         for breeder in self._breeders:

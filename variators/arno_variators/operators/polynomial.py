@@ -6,8 +6,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.random import Generator
 
-from arno_protocol.arrays import Mask, Points, Values, clipped
-from arno_variators.problem.space import Space
+from arno_protocol.arrays import Mask, Points, Values
+from arno_variators.problem.space import Space, clipped
 
 Number = TypeVar("Number", float, Values)
 

@@ -6,12 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from arno_protocol.arrays import Indices, Points, Values, clipped
+from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.errors import InputError
 from arno_variators.problem.arithmetic import Column
 from arno_variators.problem.arrays import element_names
 from arno_variators.problem.steps import Steps
 from arno_variators.problem.variables import MAX_VARIABLES, Choice, Integer, Real, Value, Variable, elements
+
+_ZERO, _ONE = np.array(0.0), np.array(1.0)
+
+
+def clipped(points: Points) -> Points:
+    """Returns the nearest points of the unit cube. On a few, this is quicker than `np.clip`."""
+    nearest: Points = np.minimum(np.maximum(points, _ZERO), _ONE)
+    return nearest
 
 
 class Space:
