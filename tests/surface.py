@@ -8,6 +8,7 @@ import click
 
 from arno.cli import arno as arno_command
 from arno.settings.algorithms import ALGORITHMS
+from arno_assessment.indicators import INDICATORS
 from arno_protocol.support.options import options_of
 from arno_selectors import SELECTORS
 from arno_variators import PROBLEMS, VARIATORS
@@ -25,7 +26,7 @@ def arguments(function):
         + parameter.name
         + ("" if parameter.default is parameter.empty else f"={parameter.default!r}")
         for parameter in parameters
-        if parameter.name != "self"
+        if parameter.name != "self" and not parameter.name.startswith("_")
     ]
 
 
@@ -44,20 +45,43 @@ def python_names():
                     yield f"{path}.{member}", arguments(value) if inspect.isfunction(value) else []
 
 
-def commands(command=arno_command, path="arno"):
+def commands(command=arno_command, path="arno", parent=None):
+    context = click.Context(command, parent, **command.context_settings)
     given = (parameter for parameter in command.params if isinstance(parameter, click.Argument))
     positional = [parameter.name + "=" * (not parameter.required) for parameter in given]
-    flags = [flag for parameter in command.params if isinstance(parameter, click.Option) for flag in parameter.opts]
-    yield path, [*positional, *(f"*{flag}=" for flag in flags)]
+    options = [parameter for parameter in command.get_params(context) if isinstance(parameter, click.Option)]
+    yield path, [*positional, *(f"*{flag}=" for option in options for flag in sorted(option.opts))]
+    for option in options:
+        yield from ((f"{path} {usage}", []) for usage in usages(option))
     for name, subcommand in getattr(command, "commands", {}).items():
-        yield from commands(subcommand, f"{path} {name}")
+        yield from commands(subcommand, f"{path} {name}", context)
+
+
+def usages(option):
+    """Yields each way to give an option: as a switch, with a value, with several, or in the environment."""
+    values = [""] if option.is_flag else [f"={value}" for value in getattr(option.type, "choices", ["VALUE"])]
+    for flag in sorted(option.opts + option.secondary_opts):
+        yield from (flag + value for value in values)
+        if option.multiple:
+            yield f"{flag}=VALUE {flag}=VALUE"
+    if option.envvar:
+        yield f"${option.envvar}"
 
 
 def parts():
     yield from ((f"algorithm {name}", []) for name in ALGORITHMS)
+    yield from ((f"indicator {name}", []) for name in INDICATORS)
     for registry in (SELECTORS, VARIATORS, PROBLEMS):
         for name in registry:
-            yield f"{registry.kind} {name}", [f"*{option}=" for option in options_of(registry.load(name))]
+            part = registry.load(name)
+            options = options_of(part)
+            yield f"{registry.kind} {name}", [f"*{option}=" for option in options]
+            for key, option in options.items():
+                yield from ((f"{registry.kind} {name}:{key}={word}", []) for word in option.choices)
+            if registry is not PROBLEMS:
+                package = import_module(part.__module__.partition(".")[0])
+                listed = arguments(getattr(package, part.__name__))
+                yield f"{package.__name__}.{part.__name__}", [entry.partition("=")[0] + "=" for entry in listed]
 
 
 def surface():

@@ -6,7 +6,7 @@ from processes import ROOT
 from surface import surface
 
 
-@pytest.fixture(params=[1, 2])
+@pytest.fixture(params=[1, 2, 3])
 def release(request):
     return json.loads((ROOT / f"tests/data/surface-{request.param}.json").read_text())
 
