@@ -1,7 +1,9 @@
 import json
 
 import pytest
+from click.testing import CliRunner
 
+from arno.cli import arno
 from processes import ROOT
 from surface import surface
 
@@ -28,3 +30,20 @@ def test_every_released_call_still_fits(release, today):
         assert now[: len(by_position)] == by_position, name
         assert set(released) <= set(now), name
         assert all("=" in argument for argument in set(now) - set(released)), f"{name} needs a new argument"
+
+
+def test_every_released_flag_is_accepted_where_a_user_types_it(release):
+    """That a command declares a flag is not enough: the groups above it read the command line too."""
+    commands = {name: entries for name, entries in release.items() if name.split()[0] == "arno" and entries}
+    assert "arno run" in commands
+    for name, entries in commands.items():
+        for flag in (entry.strip("*=") for entry in entries if entry.startswith("*")):
+            # A flag that takes a value takes the first --help. The help is shown before any value is checked.
+            result = CliRunner().invoke(arno, [*name.split()[1:], flag, "--help", "--help"])
+            assert result.exit_code == 0, f"{name} {flag}: {result.output}"
+
+
+def test_every_command_shows_its_help_for_the_short_flag(cli, today):
+    """Each needs a new process, because click remembers the help flags that it has found first."""
+    for name in (name for name, entries in today.items() if "*-h=" in entries):
+        assert cli(*name.split()[1:], "-h").stdout.startswith(f"Usage: {name} ")

@@ -15,12 +15,12 @@ class NotingGroup(click.Group):
     ) -> tuple[str | None, click.Command | None, list[str]]:
         name, command, words = super().resolve_command(ctx, args)
         if command:
-            _note_repeats(command, words)
+            _note_repeats(command, words, ctx)
         return name, command, words
 
 
-def _note_repeats(command: click.Command, words: list[str]) -> None:
-    parser = command.make_parser(click.Context(command, resilient_parsing=True))
+def _note_repeats(command: click.Command, words: list[str], parent: click.Context) -> None:
+    parser = command.make_parser(click.Context(command, parent, resilient_parsing=True))
     values, _, given = parser.parse_args(list(words))
     for flag, count in Counter(given).items():
         if count > 1 and isinstance(flag, click.Option) and not (flag.multiple or flag.is_flag):
