@@ -9,7 +9,7 @@ import click
 from arno.cli import arno as arno_command
 from arno.settings.algorithms import ALGORITHMS
 from arno_assessment.indicators import INDICATORS
-from arno_protocol.support.options import options_of
+from arno_protocol.options import options_of
 from arno_selectors import SELECTORS
 from arno_variators import PROBLEMS, VARIATORS
 

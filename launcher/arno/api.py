@@ -16,8 +16,8 @@ from arno.runs.job import Callback, Initial, Job
 from arno.runs.resume import resumed_settings
 from arno.settings.pymoo_problems import PymooProblem, from_pymoo, is_pymoo_problem
 from arno.settings.settings import Settings
+from arno_protocol.callers import called_from_python
 from arno_protocol.errors import InputError, quote
-from arno_protocol.support.callers import called_from_python
 from arno_selectors import SELECTORS, Selector
 from arno_variators import PROBLEMS, VARIATORS, Benchmark, Variator
 from arno_variators.problem.problem import Problem

@@ -15,10 +15,10 @@ from arno.runs.job import Initial, Job
 from arno.runs.run import Run
 from arno.settings.settings import Settings
 from arno_protocol.arrays import Values
+from arno_protocol.callers import called_from_python
 from arno_protocol.errors import InputError, quote
+from arno_protocol.notes import warn
 from arno_protocol.solutions import SolutionPacker
-from arno_protocol.support.callers import called_from_python
-from arno_protocol.support.notes import warn
 from arno_selectors import SELECTORS, Selector
 from arno_variators import VARIATORS, Variator
 from arno_variators.custom_search import packed_solution

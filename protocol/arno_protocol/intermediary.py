@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from arno_protocol import fields
 from arno_protocol.errors import ProtocolError, quote
+from arno_protocol.notes import say_once
 from arno_protocol.requests import Hello, Responder, Select, read_solutions
 from arno_protocol.solutions import VIOLATION, SolutionPacker, check_name
-from arno_protocol.support.notes import say_once
 from arno_protocol.wire import Message
 
 _KEYS = {

@@ -3,7 +3,7 @@
 `__all__` is what a plug-in may use. The class of each selector can be imported from here too, as `Nsga2` can.
 """
 
-from arno_protocol.support.options import Registry, option
+from arno_protocol.options import Registry, option
 from arno_selectors.selector import RunInfo, Selector, Survival
 
 __all__ = ["RunInfo", "Selector", "Survival", "option"]

@@ -7,7 +7,7 @@ from typing import Any
 from numba import njit
 from numba.core import event
 
-from arno_protocol.support.notes import say_once
+from arno_protocol.notes import say_once
 
 
 class _Notice(event.Listener):  # type: ignore[misc]

@@ -9,8 +9,8 @@ from numpy.random import Generator
 
 from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.errors import InputError
+from arno_protocol.options import option
 from arno_protocol.requests import Mating
-from arno_protocol.support.options import option
 from arno_selectors.ranking import originals, pareto_rank
 
 Rule = Callable[[Points, int, Generator], Indices]

@@ -7,8 +7,8 @@ import numpy as np
 
 from arno_protocol.arrays import Points, Values
 from arno_protocol.errors import InputError, ProtocolError, about
+from arno_protocol.options import split_spec
 from arno_protocol.requests import Hello, Responder, Select
-from arno_protocol.support.options import split_spec
 from arno_protocol.wire import Message
 from arno_selectors import SELECTORS
 from arno_selectors.mating import choose_parents

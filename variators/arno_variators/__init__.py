@@ -3,7 +3,7 @@
 `__all__` is what a plug-in may use. The class of each variator can be imported from here too, as `Sbx` can.
 """
 
-from arno_protocol.support.options import Registry, option
+from arno_protocol.options import Registry, option
 from arno_variators.operators.variator import Breeder, Brood, Round, Variator
 from arno_variators.problem.benchmark import Benchmark
 

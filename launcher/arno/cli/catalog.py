@@ -10,7 +10,7 @@ from arno.studies import bundled
 from arno_assessment.errors import IndicatorError
 from arno_assessment.indicators import INDICATORS
 from arno_protocol.errors import InputError, unknown
-from arno_protocol.support.options import Option, Registry, find_name, options_of, spell
+from arno_protocol.options import Option, Registry, find_name, options_of, spell
 from arno_selectors import SELECTORS, Selector
 from arno_variators import PROBLEMS, VARIATORS
 

@@ -24,7 +24,7 @@ def _note_repeats(command: click.Command, words: list[str], parent: click.Contex
     values, _, given = parser.parse_args(list(words))
     for flag, count in Counter(given).items():
         if count > 1 and isinstance(flag, click.Option) and not (flag.multiple or flag.is_flag):
-            from arno_protocol.support.notes import warn
+            from arno_protocol.notes import warn
 
             can_compare = command.name == "run" and flag.name in _COMPARABLE
             warn(

@@ -10,11 +10,11 @@ from typing import Any, Self
 from arno.external.silence import Silence
 from arno.settings.settings import Settings
 from arno_protocol import json_lines
+from arno_protocol.callers import setting
 from arno_protocol.errors import ArnoError
 from arno_protocol.links import FrameLink
+from arno_protocol.machine.children import Child, command_words, janitor
 from arno_protocol.requests import Responder
-from arno_protocol.support.callers import setting
-from arno_protocol.support.children import Child, command_words, janitor
 from arno_protocol.transport.endpoints import private_endpoint
 from arno_protocol.transport.sockets import bound, connected, serve
 from arno_protocol.transport.streams import FLUSH, StreamLink, Streams, last_output

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from arno.settings.settings import Settings
 from arno_protocol.errors import ArnoError, Stopped
 from arno_protocol.links import Link
-from arno_protocol.support.notes import note
+from arno_protocol.notes import note
 from arno_protocol.wire import Message
 
 _NOTED_SECONDS = 60

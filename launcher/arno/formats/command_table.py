@@ -10,7 +10,7 @@ import numpy as np
 from arno.formats.named_files import existing, named_files
 from arno.formats.toml import TomlTable
 from arno_protocol.errors import InputError, quote, unknown
-from arno_protocol.support.system import program_in
+from arno_protocol.machine.system import program_in
 from arno_variators.evaluation.simulators.command import Command
 from arno_variators.evaluation.simulators.deck import Deck, Template, place_of
 from arno_variators.evaluation.simulators.outputs.output import Output

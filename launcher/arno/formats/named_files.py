@@ -8,7 +8,7 @@ from pathlib import Path
 
 from arno.formats.toml import TomlTable
 from arno_protocol.errors import InputError, quote
-from arno_protocol.support.system import program_in
+from arno_protocol.machine.system import program_in
 
 _WHOLE_BYTES = 2**24
 _SAMPLES = 256

@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
-from arno_protocol.support import system
-from arno_protocol.support.notes import say_once
+from arno_protocol.machine import system
+from arno_protocol.notes import say_once
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from arno.formats.named_files import digest, digests, existing, named_files
 from arno.formats.outputs_table import check_output_names, read_outputs
 from arno.formats.toml import TomlTable
 from arno_protocol.errors import InputError, about, quote
-from arno_protocol.support.children import command_words
+from arno_protocol.machine.children import command_words
 from arno_variators.evaluation.simulators.function import Isolated
 from arno_variators.evaluation.simulators.program import Program
 from arno_variators.evaluation.simulators.server import Server, farewell_for

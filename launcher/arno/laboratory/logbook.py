@@ -10,7 +10,7 @@ from arno.formats.experiments_table import Entry, ExperimentsTable
 from arno.formats.variable_cells import are_alike
 from arno.laboratory.readings import Reading, RowReader
 from arno_protocol.errors import InputError
-from arno_protocol.support.notes import note
+from arno_protocol.notes import note
 from arno_variators.evaluation.output_mapper import OutputMapper
 from arno_variators.evaluation.simulators.simulator import EvaluationError
 from arno_variators.journal import records

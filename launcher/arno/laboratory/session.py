@@ -14,7 +14,7 @@ from arno.runs.resume import reopened
 from arno.runs.run import Run
 from arno.settings.settings import Settings
 from arno_protocol.errors import ArnoError, InputError
-from arno_protocol.support.notes import note
+from arno_protocol.notes import note
 from arno_variators.journal.journal import Journal
 from arno_variators.problem.variables import Value
 

@@ -43,7 +43,7 @@ def on_stop_signals(handler: Callable[[], None]) -> None:
     """Calls the handler at Ctrl-C, at `kill`, and when the terminal closes, unless under nohup."""
     import signal
 
-    from arno_protocol.support.system import STOP_SIGNALS
+    from arno_protocol.machine.system import STOP_SIGNALS
 
     for number in STOP_SIGNALS:
         if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:

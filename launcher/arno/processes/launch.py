@@ -13,8 +13,8 @@ from arno.processes.exits import INTERRUPTED, interrupt_once, on_stop_signals
 from arno.processes.variator_main import run_and_report
 from arno.runs.job import Job
 from arno_protocol.errors import ArnoError
-from arno_protocol.support import system
-from arno_protocol.support.children import python_module
+from arno_protocol.machine import system
+from arno_protocol.machine.children import python_module
 
 
 def launch(job: Job) -> int:

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from arno.settings.problem_names import short_name
+from arno_protocol.callers import for_caller, resuming, setting
 from arno_protocol.errors import InputError
-from arno_protocol.support import system
-from arno_protocol.support.callers import for_caller, resuming, setting
-from arno_protocol.support.notes import say_once
+from arno_protocol.machine import system
+from arno_protocol.notes import say_once
 
 RUN_FILE, JOURNAL, FRONT, LEAST_VIOLATING = "run.json", "journal.msgpack", "front.csv", "least-violating.csv"
 WORKDIRS = "work"

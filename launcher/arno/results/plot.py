@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from arno.results.result import Result
+from arno_protocol.callers import setting
 from arno_protocol.errors import InputError
-from arno_protocol.support.callers import setting
 
 _PLOT_FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
 

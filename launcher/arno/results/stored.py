@@ -16,9 +16,9 @@ from arno.results.result import Result
 from arno.results.run_file import RunFile
 from arno.settings.problem_names import is_problem_file
 from arno_protocol.arrays import Points
+from arno_protocol.callers import resuming
 from arno_protocol.errors import ArnoError, InputError
-from arno_protocol.support.callers import resuming
-from arno_protocol.support.notes import note
+from arno_protocol.notes import note
 from arno_variators import PROBLEMS
 from arno_variators.journal.history import EvaluationsSoFar, History
 from arno_variators.journal.records import FORMAT, Members

@@ -12,7 +12,7 @@ from arno.settings.auto import is_auto
 from arno.settings.problem_names import short_name
 from arno.settings.settings import Settings
 from arno_assessment.volume import is_costly, quick_hypervolume, reference_behind
-from arno_protocol.support.options import split_spec
+from arno_protocol.options import split_spec
 from arno_variators.problem.benchmark import Benchmark
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.units import labelled

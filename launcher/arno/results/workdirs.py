@@ -4,7 +4,7 @@ import threading
 
 from arno.results.folder import WORKDIRS
 from arno.results.stored import StoredRun
-from arno_protocol.support.system import remove_folder
+from arno_protocol.machine.system import remove_folder
 from arno_variators.evaluation.simulators.workdirs import workdir_of
 from arno_variators.journal.history import History
 from arno_variators.journal.records import Evaluated

@@ -5,8 +5,8 @@ import numpy as np
 from arno.settings.pymoo_problems import runs_in_parallel
 from arno.settings.settings import Settings
 from arno_protocol.arrays import Values
-from arno_protocol.support.callers import setting
-from arno_protocol.support.notes import note
+from arno_protocol.callers import setting
+from arno_protocol.notes import note
 from arno_variators.journal.records import Evaluated
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.problem import Problem

@@ -8,7 +8,7 @@ import numpy as np
 from arno.results.stored import StoredRun
 from arno.runs.job import Job
 from arno_protocol.errors import InputError
-from arno_protocol.support.notes import note
+from arno_protocol.notes import note
 from arno_variators.journal import records
 from arno_variators.journal.amendments import DISCARDED
 from arno_variators.journal.history import History

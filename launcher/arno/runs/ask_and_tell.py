@@ -15,10 +15,10 @@ from arno.runs.starting_points import starting_records
 from arno.settings.algorithms import find_algorithm
 from arno.settings.defaults import free_of_units
 from arno.settings.settings import Settings
+from arno_protocol.callers import resuming, setting
 from arno_protocol.errors import InputError
-from arno_protocol.support.callers import resuming, setting
-from arno_protocol.support.notes import warn
-from arno_protocol.support.options import Registry
+from arno_protocol.notes import warn
+from arno_protocol.options import Registry
 from arno_selectors import SELECTORS
 from arno_variators import VARIATORS
 from arno_variators.journal import records

@@ -18,7 +18,7 @@ from arno.settings.auto import with_auto
 from arno.settings.defaults import resolve
 from arno.settings.problems import load_problem
 from arno_protocol.errors import Finished, Stopped
-from arno_protocol.support.notes import quietly
+from arno_protocol.notes import quietly
 from arno_protocol.wire import MAX_BYTES
 from arno_variators.evaluation.workers import start_workers
 from arno_variators.journal.records import Members

@@ -21,9 +21,9 @@ from arno.runs.relay import Relay, announced_problem, program_files
 from arno.runs.resume import reopened
 from arno.settings.defaults import resolve
 from arno.settings.settings import Settings
+from arno_protocol.callers import setting
 from arno_protocol.errors import ArnoError, InputError, Stopped
 from arno_protocol.intermediary import Announcement
-from arno_protocol.support.callers import setting
 
 
 def run_external(job: Job, progress: Progress) -> Result:

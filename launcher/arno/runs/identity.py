@@ -10,8 +10,8 @@ from arno.results.run_file import RunFile
 from arno.settings.problem_names import is_problem_file
 from arno.settings.problems import describe
 from arno.settings.settings import Settings
+from arno_protocol.callers import for_caller, setting
 from arno_protocol.errors import InputError
-from arno_protocol.support.callers import for_caller, setting
 from arno_variators.problem.problem import Problem
 
 

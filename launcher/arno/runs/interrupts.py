@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 
-from arno_protocol.support.system import STOP_SIGNALS
+from arno_protocol.machine.system import STOP_SIGNALS
 
 
 @contextmanager

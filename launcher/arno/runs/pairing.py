@@ -10,9 +10,9 @@ from arno.external.silence import Silence, TimedLink
 from arno.runs.selector_process import SelectorProcess
 from arno.settings.settings import Settings
 from arno_protocol.links import InlineLink, Link
+from arno_protocol.notes import note
+from arno_protocol.options import split_spec
 from arno_protocol.replies import CheckedLink
-from arno_protocol.support.notes import note
-from arno_protocol.support.options import split_spec
 from arno_protocol.transport.keys import Keys
 from arno_protocol.transport.sockets import connected
 from arno_selectors import SELECTORS

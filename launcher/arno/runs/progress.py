@@ -5,7 +5,7 @@ import sys
 import time
 from typing import NamedTuple, Protocol, Self
 
-from arno_protocol.support.notes import note, quietly
+from arno_protocol.notes import note, quietly
 
 _FIRST_LINE_SECONDS = 30.0
 _MOST_LINE_SECONDS = 600.0

@@ -20,11 +20,11 @@ from arno.settings.defaults import default_selector, free_of_units
 from arno.settings.settings import Settings
 from arno_protocol.errors import ArnoError, InputError, ProtocolError, Stopped
 from arno_protocol.intermediary import Announcement, Intermediary, Outcomes
+from arno_protocol.machine.children import command_words
+from arno_protocol.notes import note
 from arno_protocol.replies import REPLY_RULES
 from arno_protocol.requests import Hello, Select
 from arno_protocol.solutions import VIOLATION, packed, unpacked
-from arno_protocol.support.children import command_words
-from arno_protocol.support.notes import note
 from arno_protocol.wire import Message
 from arno_selectors import SELECTORS
 from arno_variators.journal.records import Evaluated, Failure, Members

@@ -14,9 +14,9 @@ from arno.runs.identity import checked_description, relocated
 from arno.runs.job import Job
 from arno.settings.problem_names import is_problem_file
 from arno.settings.settings import Settings
+from arno_protocol.callers import setting
 from arno_protocol.errors import InputError
-from arno_protocol.support.callers import setting
-from arno_protocol.support.notes import note
+from arno_protocol.notes import note
 from arno_variators import PROBLEMS
 from arno_variators.journal.format_1 import upgrade
 from arno_variators.journal.records import FORMAT

@@ -16,10 +16,10 @@ from arno.runs.pairing import selector_link
 from arno.runs.resume import reopened
 from arno.runs.starting_points import starting_records
 from arno.settings.problems import describe
+from arno_protocol.callers import resuming
 from arno_protocol.errors import ArnoError
+from arno_protocol.notes import note
 from arno_protocol.requests import Hello
-from arno_protocol.support.callers import resuming
-from arno_protocol.support.notes import note
 from arno_protocol.wire import Message
 from arno_variators import VARIATORS
 from arno_variators.custom_search import CustomSearch

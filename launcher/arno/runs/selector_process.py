@@ -6,8 +6,8 @@ from contextlib import ExitStack, suppress
 from typing import Self
 
 from arno_protocol.errors import ArnoError
-from arno_protocol.support import system
-from arno_protocol.support.children import python_module
+from arno_protocol.machine import system
+from arno_protocol.machine.children import python_module
 from arno_protocol.transport.endpoints import private_endpoint
 
 

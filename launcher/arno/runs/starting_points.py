@@ -11,8 +11,8 @@ from arno.formats.points import Starts, read_starts, starts_from_maps
 from arno.results.stored import StoredRun, journal_table
 from arno.runs.job import Job
 from arno_protocol.errors import InputError
+from arno_protocol.notes import note, warn
 from arno_protocol.solutions import SolutionPacker
-from arno_protocol.support.notes import note, warn
 from arno_variators.custom_search import packed_solution
 from arno_variators.journal import records
 from arno_variators.journal.records import Evaluated, Record

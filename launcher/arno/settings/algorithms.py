@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from arno_protocol.errors import InputError, unknown
-from arno_protocol.support.options import find_name, join_spec, options_of, split_spec
+from arno_protocol.options import find_name, join_spec, options_of, split_spec
 from arno_selectors import SELECTORS
 from arno_variators import VARIATORS
 

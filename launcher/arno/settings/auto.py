@@ -5,7 +5,7 @@ from dataclasses import replace
 from arno.settings.algorithms import find_algorithm
 from arno.settings.defaults import DEFAULT_EVALUATIONS, DEFAULT_POPULATION, default_selector
 from arno.settings.settings import Settings
-from arno_protocol.support.options import join_spec, split_spec
+from arno_protocol.options import join_spec, split_spec
 from arno_variators.problem.problem import Problem
 
 _USUAL = 200

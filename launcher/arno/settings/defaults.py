@@ -8,7 +8,7 @@ from arno.settings.algorithms import find_algorithm
 from arno.settings.problem_names import is_problem_file
 from arno.settings.settings import Settings
 from arno_protocol.errors import InputError
-from arno_protocol.support.options import Registry, join_spec, options_of, split_spec
+from arno_protocol.options import Registry, join_spec, options_of, split_spec
 from arno_selectors import SELECTORS
 from arno_variators import VARIATORS
 from arno_variators.problem.custom import CustomProblem

@@ -4,9 +4,9 @@ import math
 import numbers
 from dataclasses import dataclass
 
+from arno_protocol.callers import setting
 from arno_protocol.errors import InputError, quote, unknown
 from arno_protocol.limits import MAX_POPULATION
-from arno_protocol.support.callers import setting
 
 _CHOICES = {
     "transport": ("zmq", "inline"),

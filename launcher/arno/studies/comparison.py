@@ -11,7 +11,7 @@ from arno.formats.replacing import write_atomically
 from arno.formats.text import read_text
 from arno.settings.problem_names import is_problem_file
 from arno_protocol.errors import InputError
-from arno_protocol.support.options import split_spec
+from arno_protocol.options import split_spec
 
 SELECTORS = ("NSGA-II", "SPEA2", "IBEA", "SMS-EMOA", "ε-MOEA")
 VARIATORS = ("SBX", "DE", "CMA")

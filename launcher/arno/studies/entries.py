@@ -20,8 +20,8 @@ from arno.studies.former_keys import former_keys, unordered_keys
 from arno.studies.keys import KeyMaker
 from arno.studies.plan import Trial
 from arno_protocol.errors import InputError, about, quote, unknown
-from arno_protocol.support.children import command_words
-from arno_protocol.support.options import find_name, join_spec, split_spec
+from arno_protocol.machine.children import command_words
+from arno_protocol.options import find_name, join_spec, split_spec
 
 _VECTORS = ("best", "worst", "reference_point", "ideal_point")
 _COMMANDS = ("selector_command", "variator_command")

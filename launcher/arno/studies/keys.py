@@ -11,8 +11,8 @@ from arno.formats.named_files import digests, named_files
 from arno.settings.algorithms import find_algorithm
 from arno.settings.problem_names import is_problem_file
 from arno.settings.problems import describe, load_problem
-from arno_protocol.support.children import command_words
-from arno_protocol.support.options import split_spec
+from arno_protocol.machine.children import command_words
+from arno_protocol.options import split_spec
 from arno_selectors import SELECTORS
 from arno_variators import VARIATORS
 

@@ -10,8 +10,8 @@ from arno.formats.replacing import write_atomically
 from arno.measuring.references import Measuring
 from arno_assessment.comparing import Procedure
 from arno_protocol.errors import InputError
+from arno_protocol.options import split_spec
 from arno_protocol.pisa.quirks import quirks_of
-from arno_protocol.support.options import split_spec
 
 FORMAT = 1
 PLAN = "study.json"

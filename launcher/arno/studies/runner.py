@@ -19,7 +19,7 @@ from arno.studies.repeats import Repeats
 from arno.studies.results import RESULTS, Results
 from arno.studies.threads import interrupt, run_in_thread
 from arno_protocol.errors import InputError
-from arno_protocol.support import system
+from arno_protocol.machine import system
 from arno_variators.evaluation.cluster import dask_executor
 
 

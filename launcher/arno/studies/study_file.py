@@ -24,7 +24,7 @@ from arno.studies.grid import ALGORITHM_KEYS, read_algorithms
 from arno.studies.plan import Claim, Plan, PublishedValue, Trial
 from arno_assessment.comparing import CORRECTIONS, TESTS, Procedure
 from arno_protocol.errors import InputError, about, quote, unknown
-from arno_protocol.support.options import find_name, join_spec, split_spec
+from arno_protocol.options import find_name, join_spec, split_spec
 from arno_selectors import SELECTORS
 
 COMMON_KEYS = ("title", "description", "runs", "seed", "directory", "problems", *PROBLEM_KEYS)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from arno_protocol.errors import ArnoError, InputError, quote
 from arno_protocol.limits import MAX_OBJECTIVES, MAX_POPULATION
-from arno_protocol.support import system
+from arno_protocol.machine import system
 
 _LARGEST_FILE = 2**28
 _PATIENCE_SECONDS = 5.0

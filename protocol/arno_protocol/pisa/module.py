@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import ClassVar
 
 from arno_protocol.errors import ArnoError, InputError
+from arno_protocol.machine.children import Child, janitor
+from arno_protocol.options import option
 from arno_protocol.pisa.files import Config, Files, Parameters, State
 from arno_protocol.pisa.quirks import Quirks, quirks_of
-from arno_protocol.support.children import Child, janitor
-from arno_protocol.support.options import option
 
 _SHORTEST_POLL = "0.01"
 

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from arno_protocol.errors import InputError, quote
-from arno_protocol.support import system
+from arno_protocol.machine import system
 
 _LONGEST_IPC_PATH = 100
 

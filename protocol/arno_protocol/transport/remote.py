@@ -9,7 +9,7 @@ from zmq.utils.monitor import recv_monitor_message
 
 from arno_protocol.errors import ArnoError
 from arno_protocol.links import Link
-from arno_protocol.support.notes import note
+from arno_protocol.notes import note
 from arno_protocol.transport.endpoints import check_endpoint
 from arno_protocol.transport.keys import Keys
 from arno_protocol.transport.sockets import SocketLink, connect, new_socket

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from arno_protocol.support import system
+from arno_protocol.machine import system
 
 _BRISK_SECONDS = 0.01
 _Reply = TypeVar("_Reply")

@@ -11,8 +11,8 @@ from typing import cast
 from arno_protocol import json_lines
 from arno_protocol.errors import ArnoError, ProtocolError
 from arno_protocol.links import FrameLink
-from arno_protocol.support import pipes
-from arno_protocol.support.children import Child, tail
+from arno_protocol.machine import pipes
+from arno_protocol.machine.children import Child, tail
 from arno_protocol.wire import MAX_BYTES, Message
 
 FLUSH = "print each message alone on one whole line, and flush standard output"

@@ -7,7 +7,7 @@ from operator import le, mul, truediv
 import numpy as np
 
 from arno_protocol.arrays import Indices, Points, Values
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_selectors.ranking import front_extent, is_copy, no_worse, pareto_rank
 from arno_selectors.selector import RunInfo, Selector, Survival, ids_at
 

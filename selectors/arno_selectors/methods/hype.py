@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from arno_protocol.arrays import Indices, Mask, Points, Values
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_selectors.ranking import normalized, order_by_fronts
 from arno_selectors.selector import RunInfo, Selector, Survival, Truncation
 

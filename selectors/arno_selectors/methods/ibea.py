@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from arno_protocol.arrays import Indices, Points
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_selectors.ranking import dominance, normalized
 from arno_selectors.selector import Selector
 

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from arno_protocol.arrays import Indices, Points, Values
-from arno_protocol.support.options import option
-from arno_protocol.support.simplex import directions
+from arno_protocol.options import option
+from arno_protocol.simplex import directions
 from arno_selectors.ranking import pareto_rank, squared_distances
 from arno_selectors.selector import RunInfo, Selector, Survival, ids_at
 

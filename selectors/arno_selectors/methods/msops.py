@@ -7,8 +7,8 @@ import numpy as np
 from numpy.random import Generator
 
 from arno_protocol.arrays import Indices, Points
-from arno_protocol.support.options import option
-from arno_protocol.support.simplex import directions
+from arno_protocol.options import option
+from arno_protocol.simplex import directions
 from arno_selectors.ranking import in_front_extents, squared_distances, thin
 from arno_selectors.selector import Selector
 

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from arno_protocol.arrays import Indices, Points
 from arno_protocol.limits import MAX_POPULATION
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_selectors.ranking import crowding_distance, order_by_fronts
 from arno_selectors.selector import Selector
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from arno_protocol.arrays import Indices, Points, Values
-from arno_protocol.support.options import option
-from arno_protocol.support.simplex import directions
+from arno_protocol.options import option
+from arno_protocol.simplex import directions
 from arno_selectors.ranking import front_extent, pareto_rank
 from arno_selectors.selector import RunInfo, Selector, Survival, Truncation
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arno_protocol.arrays import Indices, Points
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_selectors.ranking import dominance, is_copy, normalized, pareto_rank
 from arno_selectors.selector import RunInfo, Selector, Survival
 from arno_selectors.weights import log_weights, weights_in_order

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arno_protocol.arrays import Indices, Points
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_selectors.methods.msops import from_origin, min_max, target_vectors
 from arno_selectors.selector import RunInfo, Selector, Survival
 

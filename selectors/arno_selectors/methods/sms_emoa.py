@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.errors import InputError
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_selectors.hypervolume.contributions import Elimination
 from arno_selectors.ranking import no_worse, order_by_fronts, originals, pareto_rank
 from arno_selectors.selector import RunInfo, Selector, Survival, Truncation

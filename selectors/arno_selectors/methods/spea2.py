@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from arno_protocol.arrays import Indices, Points, Values
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_selectors.ranking import dominance, in_front_extents, squared_distances, thin
 from arno_selectors.selector import RunInfo, Selector, Survival, Truncation
 from arno_selectors.weights import log_weights, weights_in_order

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from arno_protocol.arrays import Indices, Mask, Points, Values
-from arno_protocol.support.options import option
-from arno_protocol.support.simplex import directions
+from arno_protocol.options import option
+from arno_protocol.simplex import directions
 from arno_selectors.hypervolume.contributions import contributions_for
 from arno_selectors.ranking import crowding_distance, front_extent, is_copy, pareto_rank
 from arno_selectors.selector import RunInfo, Selector, Survival

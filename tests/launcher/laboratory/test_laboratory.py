@@ -8,7 +8,7 @@ import arno
 from arno.cli import main
 from arno.results.stored import StoredRun
 from arno.runs.run import Run
-from arno_protocol.support import system
+from arno_protocol.machine import system
 from processes import ROOT, rows, write
 
 SAVED = ROOT / "tests/data/libreoffice"

@@ -10,7 +10,7 @@ import pytest
 
 import arno
 from arno.results.folder import locked
-from arno_protocol.support.notes import say_once
+from arno_protocol.notes import say_once
 from processes import lines, record
 
 SETTING = {"selector": "nsga2", "population": 10, "seed": 1, "transport": "inline", "quiet": True}

@@ -6,7 +6,7 @@ import pytest
 from pymoo.util.ref_dirs import get_reference_directions
 
 import oracles
-from arno_protocol.support.simplex import directions
+from arno_protocol.simplex import directions
 from arno_selectors.methods.hype import expected_loss, sample
 from arno_selectors.methods.msops import target_vectors
 from arno_selectors.methods.twf import crowding_archive, r2_contributions, transfer

@@ -12,7 +12,7 @@ import arno
 from arno.settings.defaults import resolve
 from arno.settings.problems import load_problem
 from arno.settings.settings import Settings
-from arno_protocol.support.simplex import directions
+from arno_protocol.simplex import directions
 from arno_selectors.methods.moead import Moead
 from talk import Talk
 

@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from arno_protocol.arrays import Points, Values
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_variators.benchmarks.dtlz import Dtlz2, Dtlz3
 from arno_variators.benchmarks.zdt import Zdt1, Zdt2, Zdt4, Zdt6
 from arno_variators.problem.benchmark import Benchmark, curve_front

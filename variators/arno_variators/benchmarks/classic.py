@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from arno_protocol.arrays import Points, Values
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_variators.problem.benchmark import Benchmark, curve_front
 from arno_variators.problem.variables import MAX_VARIABLES, Real, Variable
 

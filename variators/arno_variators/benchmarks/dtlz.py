@@ -8,8 +8,8 @@ import numpy as np
 from arno_protocol.arrays import Points, Values
 from arno_protocol.errors import InputError
 from arno_protocol.limits import MAX_OBJECTIVES
-from arno_protocol.support.options import option
-from arno_protocol.support.simplex import directions
+from arno_protocol.options import option
+from arno_protocol.simplex import directions
 from arno_variators.problem.benchmark import Benchmark, cube_grid, curve_front
 from arno_variators.problem.variables import MAX_VARIABLES, Real, Variable
 

@@ -12,7 +12,7 @@ import numpy as np
 from arno_protocol.arrays import Points, Values
 from arno_protocol.errors import InputError, about, quote
 from arno_protocol.limits import MAX_OBJECTIVES
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_variators.problem.benchmark import Benchmark
 from arno_variators.problem.variables import MAX_VARIABLES, Binary, Variable
 

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from arno_protocol.arrays import Points, Values
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_variators.benchmarks.zdt import Zdt1, Zdt4, Zdt6
 from arno_variators.problem.benchmark import Benchmark, curve_front
 from arno_variators.problem.variables import Real, Variable

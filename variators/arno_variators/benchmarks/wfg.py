@@ -8,7 +8,7 @@ import numpy as np
 from arno_protocol.arrays import Points, Values
 from arno_protocol.errors import InputError
 from arno_protocol.limits import MAX_OBJECTIVES
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_variators.benchmarks.dtlz import nested_products, sphere
 from arno_variators.problem.benchmark import Benchmark, cube_grid, curve_front
 from arno_variators.problem.variables import Real, Variable

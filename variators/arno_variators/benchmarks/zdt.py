@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arno_protocol.arrays import Points, Values
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_variators.problem.benchmark import Benchmark, curve_front
 from arno_variators.problem.variables import MAX_VARIABLES, Real, Variable
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from arno_protocol.errors import ArnoError, InputError
-from arno_protocol.support.notes import note
+from arno_protocol.notes import note
 
 _RECOUNT_SECONDS = 2.0
 

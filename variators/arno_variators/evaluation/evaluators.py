@@ -13,7 +13,7 @@ import numpy as np
 
 from arno_protocol.arrays import Points
 from arno_protocol.errors import ArnoError
-from arno_protocol.support.notes import note
+from arno_protocol.notes import note
 from arno_variators.evaluation.output_mapper import Mapped
 from arno_variators.evaluation.task import Attempt, Task
 from arno_variators.journal.journal import Journal

@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from arno_protocol.arrays import Values
+from arno_protocol.callers import for_caller
 from arno_protocol.errors import InputError
-from arno_protocol.support import system
-from arno_protocol.support.callers import for_caller
-from arno_protocol.support.notes import note
+from arno_protocol.machine import system
+from arno_protocol.notes import note
 from arno_variators.evaluation.cluster import dask_executor
 from arno_variators.evaluation.evaluators import Evaluator, LocalEvaluator, WorkerEvaluator
 from arno_variators.evaluation.output_mapper import OutputMapper
@@ -89,7 +89,7 @@ def start_workers(
 @contextmanager
 def _lease() -> Iterator[Path]:
     """Yields a folder that goes when the run ends, however it ends."""
-    from arno_protocol.support.children import janitor
+    from arno_protocol.machine.children import janitor
 
     with tempfile.TemporaryDirectory(prefix="arno-") as name:
         janitor.note(Path(name), keep=True)

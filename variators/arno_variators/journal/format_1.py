@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 import msgpack
 
-from arno_protocol.support import system
+from arno_protocol.machine import system
 from arno_variators.journal.frames import Found, frame, read_frames
 from arno_variators.journal.records import FORMAT, Record
 

@@ -12,9 +12,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from arno_protocol.callers import resuming
 from arno_protocol.errors import ArnoError
-from arno_protocol.support import system
-from arno_protocol.support.callers import resuming
+from arno_protocol.machine import system
 
 _RESERVE_BYTES = 2**18
 _SYNC_SECONDS = 1.0

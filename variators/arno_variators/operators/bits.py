@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from arno_protocol.arrays import Mask, Points
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_variators.operators.variator import Breeder, Brood, Variator
 from arno_variators.problem.space import Space, clipped
 

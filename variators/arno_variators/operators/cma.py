@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from arno_protocol.arrays import Points, Values
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_variators.operators.variator import Breeder, Brood, Round, Variator
 from arno_variators.problem.space import Space
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arno_protocol.arrays import Points
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_variators.operators.polynomial import choose, mutate
 from arno_variators.operators.variator import Brood, Variator
 from arno_variators.problem.space import clipped

@@ -8,7 +8,7 @@ import numpy as np
 
 from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.errors import InputError
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_variators.journal.records import Members
 from arno_variators.operators.sbx import Sbx
 from arno_variators.operators.variator import Breeder, Brood, Round, Variator

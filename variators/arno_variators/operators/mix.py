@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from arno_protocol.arrays import Points
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_variators.operators.cma import Cma
 from arno_variators.operators.de import De
 from arno_variators.operators.sbx import Sbx

@@ -30,7 +30,7 @@ def check(half: str, command: tuple[str, ...], silence: float, wire: str | None)
     from arno.external.check.selector_check import check_selector
     from arno.external.check.variator_check import check_variator
     from arno.processes.exits import interrupt_once
-    from arno_protocol.support.children import command_words
+    from arno_protocol.machine.children import command_words
 
     interrupt_once()
     words = command_words(command[0] if len(command) == 1 and not Path(command[0]).exists() else command)

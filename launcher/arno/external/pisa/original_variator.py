@@ -12,9 +12,9 @@ from arno.settings.settings import Settings
 from arno_protocol.errors import InputError, Stopped
 from arno_protocol.limits import MAX_OBJECTIVES
 from arno_protocol.links import CallLink
+from arno_protocol.options import Registry, option
 from arno_protocol.pisa.files import Config, Parameters, State
 from arno_protocol.pisa.module import Module, Running
-from arno_protocol.support.options import Registry, option
 from arno_protocol.wire import Message
 from arno_selectors import SELECTORS
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from arno_protocol.options import Registry, join_spec, options_of, split_spec
 from arno_protocol.pisa.files import Parameters
-from arno_protocol.support.options import Registry, join_spec, options_of, split_spec
 
 _OPTIONS = {
     "individual_recombination_probability": "crossover",

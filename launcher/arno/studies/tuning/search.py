@@ -21,8 +21,8 @@ from arno.studies.tuning.tuning_file import Tuning
 from arno_assessment.comparing import Procedure
 from arno_assessment.indicators import INDICATORS
 from arno_protocol.arrays import Values
+from arno_protocol.callers import setting
 from arno_protocol.errors import ArnoError
-from arno_protocol.support.callers import setting
 
 _REPEATS = 3
 _DESIGN_SHARE = 0.3

@@ -17,7 +17,7 @@ from arno.studies.plan import Trial
 from arno.studies.study_file import COMMON_KEYS, MAX_RUNS, read_problems
 from arno_protocol.arrays import Values
 from arno_protocol.errors import InputError, about, unknown
-from arno_protocol.support.options import Option, join_spec, options_of, split_spec
+from arno_protocol.options import Option, join_spec, options_of, split_spec
 from arno_selectors import SELECTORS
 from arno_variators import VARIATORS
 from arno_variators.problem.space import Space

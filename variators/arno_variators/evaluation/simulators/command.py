@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from arno_protocol.support.children import Child, tail
-from arno_protocol.support.system import program_in
+from arno_protocol.machine.children import Child, tail
+from arno_protocol.machine.system import program_in
 from arno_variators.evaluation.simulators.answers import read_line
 from arno_variators.evaluation.simulators.command_line import check_program, shell_advice
 from arno_variators.evaluation.simulators.deck import Deck, place_of

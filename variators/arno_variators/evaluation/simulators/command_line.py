@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from arno_protocol.errors import InputError
-from arno_protocol.support.system import program_in
+from arno_protocol.machine.system import program_in
 
 _OPERATOR = re.compile(r"\|\|?|&&?|;|[12&]?(<|>>?)[^\s<>=]*")
 _SHELL_WORD = re.compile(r"cd|source|\.|export|exec|set|module|ulimit|time|for|if|\w+=.*")

@@ -2,7 +2,7 @@
 
 import re
 
-from arno_protocol.support import system
+from arno_protocol.machine import system
 from arno_variators.evaluation.simulators.simulator import EvaluationError, Signalled
 
 _COMPLAINT = re.compile(r"error\b|exception\b|\b(fatal|failed|abort|cannot\b)", re.IGNORECASE)

@@ -14,7 +14,7 @@ import numpy as np
 
 from arno_protocol.arrays import Values
 from arno_protocol.errors import InputError
-from arno_protocol.support.children import python_module
+from arno_protocol.machine.children import python_module
 from arno_variators.evaluation.simulators.answers import read_answer, read_batch
 from arno_variators.evaluation.simulators.program import LineProcess, Program
 from arno_variators.evaluation.simulators.simulator import Answer, EvaluationError, Point, Simulator

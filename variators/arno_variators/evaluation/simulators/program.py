@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
-from arno_protocol.support.children import Child, tail
+from arno_protocol.machine.children import Child, tail
 from arno_variators.evaluation.simulators.endings import bad_ending, last_lines
 from arno_variators.evaluation.simulators.room import NoRoom, check_room, needing_room
 from arno_variators.evaluation.simulators.simulator import EvaluationError, Simulator

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from arno_protocol.callers import resuming
 from arno_protocol.errors import ArnoError
-from arno_protocol.support.callers import resuming
 from arno_variators.journal.records import Failure
 
 _CODES = (errno.ENOSPC, errno.EDQUOT)

@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Event
 
-from arno_protocol.support.children import janitor
-from arno_protocol.support.system import remove_folder
+from arno_protocol.machine.children import janitor
+from arno_protocol.machine.system import remove_folder
 from arno_variators.evaluation.simulators.simulator import EvaluationError
 
 STDOUT, STDERR = "stdout.txt", "stderr.txt"

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from arno_protocol.arrays import Points, Values
 from arno_protocol.errors import InputError
-from arno_protocol.support.options import option
+from arno_protocol.options import option
 from arno_variators.journal.records import Evaluated
 from arno_variators.operators.mix import Mix
 from arno_variators.operators.variator import Breeder, Brood, Round, Variator

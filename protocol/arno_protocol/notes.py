@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 
-from arno_protocol.support.callers import is_python
+from arno_protocol.callers import is_python
 
 _NOT_THE_CALLER = ("arno", "arno_protocol", "arno_variators", "contextlib")
 _is_quiet = ContextVar("is_quiet", default=False)

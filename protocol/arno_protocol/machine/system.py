@@ -15,12 +15,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from arno_protocol.support.quota import quota
+from arno_protocol.machine.quota import quota
 
 if sys.platform == "win32":
     import msvcrt
 
-    from arno_protocol.support import windows
+    from arno_protocol.machine import windows
 
     HAS_IPC = False
     STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGBREAK)

@@ -1,7 +1,7 @@
 import pytest
 
 from arno_protocol.errors import InputError
-from arno_protocol.support.windows import batch_line, split_command
+from arno_protocol.machine.windows import batch_line, split_command
 
 
 @pytest.mark.parametrize(

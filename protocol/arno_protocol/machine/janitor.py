@@ -8,7 +8,7 @@ import json
 import sys
 from pathlib import Path
 
-from arno_protocol.support import system
+from arno_protocol.machine import system
 
 if __name__ == "__main__":
     listed: set[int | str] = set()

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from arno_protocol.support import system
+from arno_protocol.machine import system
 
 V1 = "4:memory:/docker/a\n3:cpu,cpuacct:/docker/a\n"
 
@@ -28,7 +28,7 @@ V1 = "4:memory:/docker/a\n3:cpu,cpuacct:/docker/a\n"
 )
 def test_the_count_of_cores_keeps_a_quota(monkeypatch, groups, files, expected):
     monkeypatch.setattr(system, "allowed_cores", lambda: set(range(64)))
-    monkeypatch.setattr("arno_protocol.support.quota.ROOT", Path.cwd())
+    monkeypatch.setattr("arno_protocol.machine.quota.ROOT", Path.cwd())
     tree = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
     for name, text in (tree | ({"proc/self/cgroup": groups} if groups else {})).items():
         Path(name).parent.mkdir(parents=True, exist_ok=True)

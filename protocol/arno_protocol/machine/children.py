@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, Any, Self
 
 from arno_protocol.errors import InputError, quote
-from arno_protocol.support import system
+from arno_protocol.machine import system
 
 
 def python_module(name: str) -> list[str]:
@@ -38,7 +38,7 @@ Linux refuses to run that script ("Text file busy") unless its own start waits f
 
 
 class _Janitor:
-    """The parent's end of `arno_protocol.support.janitor`, which starts when it is first needed."""
+    """The parent's end of `arno_protocol.machine.janitor`, which starts when it is first needed."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -49,7 +49,7 @@ class _Janitor:
         """Lists a process or a folder to be cleaned up, or takes it off the list."""
         with self._lock:
             if self._process is None or self._owner != os.getpid():
-                command = python_module("arno_protocol.support.janitor")
+                command = python_module("arno_protocol.machine.janitor")
                 with _STARTING:
                     self._process = subprocess.Popen(
                         command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, bufsize=0, **system.OWN_GROUP

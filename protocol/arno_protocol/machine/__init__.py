@@ -1,0 +1,1 @@
+"""The machine that a process runs on: its operating system, its processors, and child processes."""
