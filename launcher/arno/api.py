@@ -7,11 +7,11 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
 
+from arno.driving.execute import execute
 from arno.formats.text import lasting_path
 from arno.results.plot import check_plot, save_plot
 from arno.results.result import Result
 from arno.results.stored import StoredRun
-from arno.runs.execute import execute
 from arno.runs.job import Callback, Initial, Job
 from arno.runs.resume import resumed_settings
 from arno.settings.pymoo_problems import PymooProblem, from_pymoo, is_pymoo_problem

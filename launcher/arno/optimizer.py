@@ -7,10 +7,10 @@ from typing import Any, Self
 import numpy as np
 
 from arno.api import AnyProblem, Location, split_initial, split_problem
+from arno.driving.ask_and_tell import hand_out, handed_out, prepared, put_aside
 from arno.formats.python_tables import as_cells
 from arno.formats.variable_cells import used_point
 from arno.results.result import Result
-from arno.runs.ask_and_tell import hand_out, handed_out, prepared, put_aside
 from arno.runs.job import Initial, Job
 from arno.runs.run import Run
 from arno.settings.settings import Settings

@@ -9,7 +9,7 @@ import pytest
 
 import arno
 import oracles
-from arno.runs.execute import execute
+from arno.driving.execute import execute
 from arno.runs.job import Job
 from arno.settings.algorithms import ALGORITHMS
 from arno.settings.settings import Settings

@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from arno.progress import duration, seconds_left
 from arno.results import summary
 from arno.results.folder import RUN_FILE, is_in_use
 from arno.results.stored import StoredRun
-from arno.runs.progress import duration, seconds_left
 from arno.studies.outcome import Outcome, saved_at
 from arno.studies.plan import PLAN, Plan
 from arno_protocol.errors import InputError

@@ -5,10 +5,10 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
+from arno.driving.ask_and_tell import hand_out, handed_out, prepared, put_aside
 from arno.formats.experiments_table import ExperimentsTable
 from arno.laboratory.logbook import Logbook
 from arno.results.folder import RUN_FILE
-from arno.runs.ask_and_tell import hand_out, handed_out, prepared, put_aside
 from arno.runs.job import Job
 from arno.runs.resume import reopened
 from arno.runs.run import Run

@@ -1,1 +1,1 @@
-"""Starting, watching and ending the processes of the selector and the variator."""
+"""What each of Arno's processes needs to start and to end, and the selector's process."""

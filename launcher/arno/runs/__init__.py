@@ -1,1 +1,1 @@
-"""One run, from its settings to its result."""
+"""One run: how it is opened, new or resumed, and how it is asked and told."""

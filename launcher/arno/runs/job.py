@@ -11,8 +11,8 @@ from arno.settings.settings import Settings
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from arno.processes.selector_process import SelectorProcess
     from arno.results.result import Result
-    from arno.runs.selector_process import SelectorProcess
     from arno_protocol.links import Link
     from arno_variators.problem.problem import Problem
     from arno_variators.search import Search

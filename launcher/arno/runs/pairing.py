@@ -7,7 +7,7 @@ from pathlib import Path
 
 from arno.external.program import ExternalProgram
 from arno.external.silence import Silence, TimedLink
-from arno.runs.selector_process import SelectorProcess
+from arno.processes.selector_process import SelectorProcess
 from arno.settings.settings import Settings
 from arno_protocol.links import InlineLink, Link
 from arno_protocol.notes import note

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 import msgpack
 import numpy as np
 
+from arno.driving.execute import execute
 from arno.formats.replacing import write_atomically
 from arno.results.designs import front_of
 from arno.results.folder import RUN_FILE
 from arno.results.run_file import RunFile
 from arno.results.stored import StoredRun
-from arno.runs.execute import execute
 from arno.runs.job import Job
 from arno.settings.settings import Settings
 from arno.studies.plan import FORMAT, Trial

@@ -9,8 +9,8 @@ from functools import partial
 from pathlib import Path
 from typing import Self
 
+from arno.progress import Progress
 from arno.results.folder import RUN_FILE, locked
-from arno.runs.progress import Progress
 from arno.studies.former_keys import adopt, as_begun
 from arno.studies.outcome import Outcome, run_trial
 from arno.studies.plan import PLAN, Plan, Trial

@@ -126,7 +126,7 @@ def test_ctrl_c_keeps_the_designs(start, quirks):
 
 
 def test_ctrl_c_waits_for_a_slow_round(monkeypatch):
-    monkeypatch.setattr("arno.runs.relay._BYE_SECONDS", 0.1)
+    monkeypatch.setattr("arno.driving.relay._BYE_SECONDS", 0.1)
     result = run("pause=1", "interrupts")
     assert (result.status, result.evaluations) == ("interrupted", 16)
 

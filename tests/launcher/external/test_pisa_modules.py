@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import arno
-from arno.runs.execute import execute
+from arno.driving.execute import execute
 from arno.runs.job import Job
 from arno.settings.settings import Settings
 from processes import lines, record, rows, wait_for, write

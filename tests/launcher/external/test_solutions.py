@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from arno.runs.execute import execute
+from arno.driving.execute import execute
 from arno.runs.job import Job
 from arno.settings.settings import Settings
 from processes import rows, write

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import arno
+from arno.cli.evaluate import try_points
 from arno.formats.problem_file import read_problem
-from arno.runs.wiring import try_points
 from arno.studies.study_file import read_study
 from processes import write
 

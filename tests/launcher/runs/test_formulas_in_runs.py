@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import arno
+from arno.cli.evaluate import try_points
 from arno.formats.points import starts_from_maps
 from arno.results.stored import journal_table
-from arno.runs.wiring import try_points
 from arno_variators import VARIATORS
 
 QUICK = {"population": 6, "seed": 1, "transport": "inline"}

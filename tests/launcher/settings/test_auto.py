@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import arno
-from arno.runs.execute import prepare
+from arno.driving.execute import prepare
 from arno.runs.job import Job
 from arno.settings.settings import Settings
 from arno_variators.operators.kriging.proposer import Proposer

@@ -9,7 +9,7 @@ import msgpack
 import pytest
 
 import arno
-from arno.runs.execute import execute
+from arno.driving.execute import execute
 from arno.runs.job import Job
 from arno.settings.settings import Settings
 from arno_protocol.requests import Hello

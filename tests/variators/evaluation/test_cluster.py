@@ -5,7 +5,7 @@ import pytest
 from distributed import LocalCluster
 
 import arno
-from arno.runs.execute import execute
+from arno.driving.execute import execute
 from arno.runs.job import Job
 from arno.settings.settings import Settings
 from processes import descendants, is_running, lines, problem_file, record, rows, wait_for, write

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import arno
+from arno.cli.evaluate import try_points
 from arno.results.stored import journal_table
-from arno.runs.wiring import try_points
 from arno.settings.problems import load_problem
 from arno_protocol.errors import InputError
 from arno_variators.evaluation.simulators.placeholders import fill

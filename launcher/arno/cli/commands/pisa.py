@@ -62,8 +62,8 @@ def variator(
 
     It talks through the files BASEini, BASEvar and so on, and looks at them every POLL seconds.
     """
+    from arno.driving.pisa_stand_in import StandIn
     from arno.processes.exits import interrupt_once
-    from arno.runs.pisa_stand_in import StandIn
     from arno.settings.problems import load_problem
     from arno_protocol.pisa.files import Files
 

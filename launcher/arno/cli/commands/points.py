@@ -22,8 +22,8 @@ def evaluate(problem: str | None, file: Path | None, workers: int | None) -> int
     Examples:
       arno evaluate --problem beam.toml
     """
+    from arno.cli.evaluate import try_points
     from arno.processes.exits import interrupt_once
-    from arno.runs.wiring import try_points
 
     interrupt_once()
     return 0 if try_points(problem, file, workers, sys.stdout) else 1

@@ -52,7 +52,7 @@ def run(named: str | None, out: str | None, force: bool, quiet: bool, plot: str 
       arno run zdt1 --selector spea2 --variator de
       arno run --wire json --variator-command "Rscript schedule.R"
     """
-    from arno.processes.launch import launch
+    from arno.driving.launch import launch
     from arno.results.folder import default_folder
     from arno.runs.job import Job
     from arno.settings.settings import Settings
@@ -84,7 +84,7 @@ def resume(folder: str, **flags: Any) -> int:
       arno resume beam
       arno resume beam --evaluations 500 --workers 4
     """
-    from arno.processes.launch import launch
+    from arno.driving.launch import launch
     from arno.runs.job import Job
     from arno.runs.resume import resumed_settings
 

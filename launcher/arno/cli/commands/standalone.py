@@ -78,7 +78,7 @@ def variator(spec: str, out: str | None, force: bool, quiet: bool, plot: str | N
     Examples:
       arno variator sbx --problem zdt1 --connect tcp://127.0.0.1:5555
     """
-    from arno.processes.launch import launch
+    from arno.driving.launch import launch
     from arno.results.folder import default_folder
     from arno.runs.job import Job
     from arno.settings.settings import Settings

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from arno.driving.execute import prepare
 from arno.results.run_file import RunFile
-from arno.runs.execute import prepare
 from arno.runs.identity import changed_evaluation
 from arno.runs.job import Job
 from arno.runs.resume import reopened, resumed_settings

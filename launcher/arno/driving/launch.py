@@ -8,9 +8,9 @@ from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
+from arno.driving.variator_main import run_and_report
 from arno.formats.text import is_stream
 from arno.processes.exits import INTERRUPTED, interrupt_once, on_stop_signals
-from arno.processes.variator_main import run_and_report
 from arno.runs.job import Job
 from arno_protocol.errors import ArnoError
 from arno_protocol.machine import system
@@ -25,7 +25,7 @@ def launch(job: Job) -> int:
         interrupt_once()
         return run_and_report(job)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The variator inherits this, until it is ready for Ctrl-C.
-    with subprocess.Popen(python_module("arno.processes.variator_main"), stdin=subprocess.PIPE, bufsize=0) as variator:
+    with subprocess.Popen(python_module("arno.driving.variator_main"), stdin=subprocess.PIPE, bufsize=0) as variator:
         first_signal: list[float] = []
 
         def say(words: bytes) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from arno.runs.advice import PenaltyWatch
+from arno.driving.advice import PenaltyWatch
 from arno.runs.amending import LATER_FAILURES, is_outage
 from arno.runs.run import Run
 from arno_protocol.errors import ArnoError

@@ -8,16 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
+from arno.driving.relay import Relay, announced_problem, program_files
 from arno.external.pisa.original_variator import VariatorModule
 from arno.external.program import ExternalProgram
+from arno.processes.interrupts import patiently
+from arno.progress import Progress
 from arno.results.folder import check_unused
 from arno.results.result import Result
 from arno.results.run_file import RunFile
 from arno.results.stored import StoredRun
-from arno.runs.interrupts import patiently
 from arno.runs.job import Job
-from arno.runs.progress import Progress
-from arno.runs.relay import Relay, announced_problem, program_files
 from arno.runs.resume import reopened
 from arno.settings.defaults import resolve
 from arno.settings.settings import Settings

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from arno.processes.exits import INTERRUPTED, exit_with, interrupt_once
 from arno.processes.lifeline import read_orders, watch_lifeline
+from arno.processes.selector_process import SelectorProcess
 from arno.processes.startup import start_quickly
 from arno.runs.job import Job
-from arno.runs.selector_process import SelectorProcess
 from arno.settings.settings import Settings
 
 if TYPE_CHECKING:
@@ -24,8 +24,8 @@ def run_and_report(job: Job) -> int:
         apart = job.settings.transport == "zmq" and job.settings.has_own_selector
         selector = stack.enter_context(SelectorProcess()) if apart else None
         start_quickly()
+        from arno.driving.execute import execute
         from arno.results.plot import check_plot, save_plot
-        from arno.runs.execute import execute
 
         if job.plot:
             check_plot(Path(job.plot), job.out)

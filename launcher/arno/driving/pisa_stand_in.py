@@ -5,9 +5,9 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from arno.driving.driver import Driver
 from arno.external.pisa.parameters import with_original_options
 from arno.formats.replacing import write_atomically
-from arno.runs.driver import Driver
 from arno.runs.job import Job
 from arno.runs.run import Run
 from arno.settings.defaults import resolve

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
+from arno.driving.monitor import Monitor
 from arno.formats.named_files import digests, named_files
+from arno.progress import Progress
 from arno.results.stored import StoredRun
 from arno.runs.job import Job
-from arno.runs.monitor import Monitor
-from arno.runs.progress import Progress
 from arno.runs.run import Run
 from arno.settings.defaults import default_selector, free_of_units
 from arno.settings.settings import Settings

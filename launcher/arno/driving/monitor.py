@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from arno.runs.progress import Progress
+from arno.progress import Progress
 from arno.runs.run import Run
 from arno_assessment.volume import quick_hypervolume, reference_behind
 from arno_protocol.arrays import Points

@@ -5,7 +5,8 @@ from types import SimpleNamespace
 import pytest
 
 import arno
-from arno.runs import monitor, progress
+from arno import progress
+from arno.driving import monitor
 
 
 @pytest.fixture

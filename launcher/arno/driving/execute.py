@@ -4,14 +4,14 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
+from arno.driving.advice import advise
+from arno.driving.driver import Driver
+from arno.driving.monitor import Monitor
+from arno.progress import Progress
 from arno.results.folder import WORKDIRS, check_unused
 from arno.results.result import Result
 from arno.results.workdirs import FrontWorkdirs, keeps_front
-from arno.runs.advice import advise
-from arno.runs.driver import Driver
 from arno.runs.job import Job
-from arno.runs.monitor import Monitor
-from arno.runs.progress import Progress
 from arno.runs.resume import as_begun
 from arno.runs.run import Run
 from arno.settings.auto import with_auto
@@ -30,7 +30,7 @@ def execute(job: Job) -> Result:
     """Returns the result of a run that finished or was interrupted. One that fails saves its files, and raises."""
     with quietly(job.quiet), Progress(job.quiet) as progress:
         if job.settings.has_external_variator:
-            from arno.runs.external import run_external
+            from arno.driving.external_variator import run_external
 
             return run_external(job, progress)
         return _drive(*prepare(job), progress)
