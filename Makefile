@@ -63,7 +63,7 @@ endif
 
 # The front that an evaluation buys. Runs are kept in results/quality, and not made again.
 bench-quality: .venv/quality
-	$(BIN)/python benchmarks/quality/tables.py
+	$(BIN)/python benchmarks/quality/measure.py
 
 .venv/core: pyproject.toml
 	$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('Arno needs Python 3.11 or newer')"

@@ -9,7 +9,7 @@ import numpy as np
 from arno_assessment.comparing import Procedure
 from arno_assessment.indicators import INDICATORS
 from arno_assessment.statistics import friedman
-from arno_assessment.tables import Table
+from arno_assessment.typesetting import Table
 
 Label = tuple[Any, ...]
 Groups = Mapping[Label, Mapping[str, Sequence[float]]]

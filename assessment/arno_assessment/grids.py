@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from arno_assessment.comparison_tables import Compared, Label, file_name, ranks_table
 from arno_assessment.indicators import INDICATORS
-from arno_assessment.tables import Table
+from arno_assessment.typesetting import Table
 
 _KINDS = ("selector", "variator")
 

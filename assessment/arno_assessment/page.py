@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import jinja2
 
-from arno_assessment.tables import Table
+from arno_assessment.typesetting import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

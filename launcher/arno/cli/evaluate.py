@@ -11,7 +11,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from arno.formats.points import read_points
-from arno.formats.tables import write_rows
+from arno.formats.writer import write_rows
 from arno.results.export import cells_of
 from arno.settings.problems import load_problem
 from arno_protocol.arrays import Points, Values

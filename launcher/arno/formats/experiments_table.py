@@ -13,8 +13,8 @@ from arno.formats.cells import among, looks_numeric, number_in, truth_in
 from arno.formats.layout import BLANKS, Row, find_layout, peek, split_rows
 from arno.formats.reader import TableReader
 from arno.formats.replacing import replacing
-from arno.formats.tables import as_line
 from arno.formats.text import read_verbatim, trimmed
+from arno.formats.writer import as_line
 from arno_protocol.errors import InputError, about, quote
 from arno_variators.problem.variables import Value
 

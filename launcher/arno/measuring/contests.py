@@ -11,7 +11,7 @@ from arno.measuring.assess import Assessed
 from arno_assessment.comparing import Procedure
 from arno_assessment.comparison_tables import Compared, Label, titled
 from arno_assessment.indicators import coverage
-from arno_assessment.tables import Table
+from arno_assessment.typesetting import Table
 from arno_protocol.errors import InputError
 
 _MOST_PICTURES = 40

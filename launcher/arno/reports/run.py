@@ -14,7 +14,7 @@ from arno.results.folder import WORKDIRS
 from arno.results.result import Result
 from arno.results.stored import StoredRun
 from arno.settings.problem_names import short_name
-from arno_assessment.tables import Table
+from arno_assessment.typesetting import Table
 from arno_variators.problem.units import labelled
 
 

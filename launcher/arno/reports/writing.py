@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from arno.formats.replacing import write_atomically
-from arno.formats.tables import write_table
+from arno.formats.writer import write_table
 from arno_assessment.page import Section, as_html
-from arno_assessment.tables import Table, as_latex
+from arno_assessment.typesetting import Table, as_latex
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

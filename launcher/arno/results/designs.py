@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from arno.formats.tables import write_table
+from arno.formats.writer import write_table
 from arno.results.folder import FRONT, LEAST_VIOLATING
 from arno_assessment.volume import is_nondominated
 from arno_protocol.arrays import Indices, Points, Values

@@ -17,7 +17,7 @@ from arno.studies.results import Results
 from arno_assessment.arrays import Values
 from arno_assessment.indicators import INDICATORS
 from arno_assessment.statistics import LEVEL, holm, mann_whitney, sign_test, van_elteren
-from arno_assessment.tables import Table
+from arno_assessment.typesetting import Table
 
 VERDICTS = _REPRODUCED, _REFUTED, _UNDECIDED = "reproduced", "not reproduced", "not decided by this many runs"
 _COUNTS = ("for", "open", "against", "not run")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from arno.formats.tables import write_table
+from arno.formats.writer import write_table
 from arno.reports.writing import write_report
 from arno.studies.agreement import Beside, agreement, beside_published
 from arno.studies.claims import claims_table, counted, judge
@@ -17,7 +17,7 @@ from arno_assessment.grids import Grid
 from arno_assessment.indicators import INDICATORS
 from arno_assessment.page import Picture, Section
 from arno_assessment.plots import style
-from arno_assessment.tables import Table, as_text
+from arno_assessment.typesetting import Table, as_text
 
 _LABELS = ("problem", "evaluations")
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import arno
 from arno.formats.points import read_points
 from arno.formats.problem_file import read_problem
-from arno.formats.tables import write_table
+from arno.formats.writer import write_table
 from processes import lines, write
 
 PROBLEM = """\

@@ -9,7 +9,7 @@ import pytest
 
 import arno
 from arno.formats.points import read_starts, starts_from_maps
-from arno.formats.tables import write_table
+from arno.formats.writer import write_table
 from arno_variators.journal.records import Failure
 from processes import ARNO
 

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 import arno
 from arno.cli import arno as command
-from arno.formats.tables import write_table
+from arno.formats.writer import write_table
 from processes import write
 
 

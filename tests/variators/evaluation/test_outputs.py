@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from arno.settings.problems import load_problem
 from arno_protocol.errors import InputError
 from arno_variators.evaluation.simulators.outputs.output import Output, find_outputs
-from arno_variators.evaluation.simulators.outputs.tables import Key
+from arno_variators.evaluation.simulators.outputs.printed_tables import Key
 from arno_variators.evaluation.simulators.simulator import EvaluationError
 from processes import problem_file
 from reading import found, read

@@ -87,7 +87,7 @@ def assess(
 def _values(assessed: "list[Assessed]", names: list[str], as_json: bool) -> str:
     import json
 
-    from arno_assessment.tables import Table, as_text
+    from arno_assessment.typesetting import Table, as_text
 
     if as_json:
         entries = [
@@ -107,7 +107,7 @@ def _comparison(assessed: "list[Assessed]", names: list[str], testing: dict[str,
 
     from arno.measuring.contests import Contests
     from arno_assessment.comparing import Procedure
-    from arno_assessment.tables import as_text
+    from arno_assessment.typesetting import as_text
 
     contests, procedure = Contests(assessed), Procedure(**testing)
     if as_json:

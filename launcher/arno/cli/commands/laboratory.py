@@ -34,7 +34,7 @@ def ask(folder: Path, count: int, **flags: Any) -> None:
     from arno.laboratory.session import Session
     from arno.results.folder import RUN_FILE
     from arno.settings.settings import Settings
-    from arno_assessment.tables import Table, as_text
+    from arno_assessment.typesetting import Table, as_text
 
     if not flags["problem"] and not (folder / RUN_FILE).exists():
         raise click.UsageError(f"{folder} holds no run yet; begin one with --problem FILE")

@@ -40,7 +40,7 @@ def export(folder: Path, out: Path | None, front: bool) -> None:
     Examples:
       arno export beam --out all.csv
     """
-    from arno.formats.tables import write_rows, write_table
+    from arno.formats.writer import write_rows, write_table
     from arno.results.stored import front_table, journal_table
     from arno.studies.plan import PLAN, Plan
     from arno.studies.results import Results
@@ -82,7 +82,7 @@ def pick(folder: Path, where: tuple[str, ...], weights: dict[str, float] | None,
       arno pick beam --count 3
       arno pick beam --where "cost <= 10" --weights deflection=2
     """
-    from arno.formats.tables import write_rows
+    from arno.formats.writer import write_rows
     from arno.results.stored import StoredRun
     from arno_protocol.errors import ArnoError
     from arno_variators.problem.units import labelled
@@ -105,7 +105,7 @@ def _side_by_side(header: list[str], rows: list[list[Any]]) -> str:
     """Returns a line for each design if that fits the terminal, and else a line for each name."""
     from shutil import get_terminal_size
 
-    from arno_assessment.tables import Table, as_text
+    from arno_assessment.typesetting import Table, as_text
 
     cells = [[_readable(cell) for cell in row] for row in (header, *rows)]
     table = Table("", "", cells[0], cells[1:], digits=6)

@@ -15,7 +15,7 @@ from arno.reports.explorer import findings
 from arno.reports.explorer.data import kept_folders, page_data
 from arno.reports.explorer.quantities import quantities_of
 from arno.reports.explorer.sample import sample_rows
-from arno_assessment.tables import Table
+from arno_assessment.typesetting import Table
 from arno_protocol.arrays import Points
 
 

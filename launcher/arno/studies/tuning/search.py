@@ -11,7 +11,7 @@ from collections import defaultdict
 import numpy as np
 from scipy.stats import qmc
 
-from arno.formats.tables import write_table
+from arno.formats.writer import write_table
 from arno.studies.outcome import Outcome
 from arno.studies.plan import Plan, Trial
 from arno.studies.results import ProblemResults

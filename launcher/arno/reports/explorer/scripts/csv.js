@@ -1,4 +1,4 @@
-// The selection as a file, in the manner of formats/tables.py.
+// The selection as a file, in the manner of formats/writer.py.
 import { element } from "dom.js";
 import { exact } from "format.js";
 import { failure, id, kinds, ownColumns, quantities, withRole } from "run.js";

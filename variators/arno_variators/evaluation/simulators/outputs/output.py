@@ -17,7 +17,7 @@ from arno_protocol.errors import quote
 from arno_variators.evaluation.simulators.outputs.json_paths import Step, json_readings
 from arno_variators.evaluation.simulators.outputs.labels import places, value_at
 from arno_variators.evaluation.simulators.outputs.lines import Line, Reading, Unreadable, blocks, lines, size_of
-from arno_variators.evaluation.simulators.outputs.tables import Column, Key, Table, tables
+from arno_variators.evaluation.simulators.outputs.printed_tables import Column, Key, Table, tables
 from arno_variators.evaluation.simulators.simulator import EvaluationError
 from arno_variators.evaluation.simulators.workdirs import STDERR, STDOUT
 from arno_variators.numerals import parse_number
