@@ -90,7 +90,7 @@ class NoisyArchive(Archive):
     """
 
     def __init__(self, space: Space, goals: Goals, limit: int | None, *, estimates: bool) -> None:
-        from arno_variators.operators.kriging.smoothing import Smoother
+        from arno_variators.models.smoothing import Smoother
 
         super().__init__(space, goals, limit)
         self._space, self._means = space, Means()

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from arno_protocol.arrays import Indices, Points, Values
-from arno_variators.operators.kriging.model import Prediction
+from arno_variators.models.model import Prediction
 
 _MOST_BOXES = 200
 """With many objectives there are millions. The improvement is then that within the most promising ones."""

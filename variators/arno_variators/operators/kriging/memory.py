@@ -5,7 +5,7 @@ import numpy as np
 
 from arno_protocol.arrays import Indices, Mask, Points, Values
 from arno_variators.journal.records import Evaluated
-from arno_variators.operators.kriging.model import LARGEST
+from arno_variators.models.model import LARGEST
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.space import Space
 

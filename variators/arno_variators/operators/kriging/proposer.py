@@ -8,13 +8,13 @@ from numpy.random import Generator
 from scipy.spatial import KDTree
 
 from arno_protocol.arrays import Indices, Points, Values
+from arno_variators.models.gaussian_process import Features
+from arno_variators.models.model import Prediction
+from arno_variators.models.threads import one_thread
 from arno_variators.operators.kriging.candidates import search, unexplored
-from arno_variators.operators.kriging.gaussian_process import Features
 from arno_variators.operators.kriging.improvement import Improvement, draw_limits
 from arno_variators.operators.kriging.memory import Memory
-from arno_variators.operators.kriging.model import Prediction
 from arno_variators.operators.kriging.surrogate import Surrogate
-from arno_variators.operators.kriging.threads import one_thread
 from arno_variators.problem.problem import Problem
 
 _MOST_POINTS = 200

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from arno_protocol.arrays import Indices, Points, Values
-from arno_variators.operators.kriging.gaussian_process import Prior
-from arno_variators.operators.kriging.model import Model, Prediction
+from arno_variators.models.gaussian_process import Prior
+from arno_variators.models.model import Model, Prediction
 
 _MOST_CONSTRAINTS = 20
 _MOST_TUNINGS = 8

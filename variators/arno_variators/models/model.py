@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import log_ndtr, ndtr
 
 from arno_protocol.arrays import Points, Values
-from arno_variators.operators.kriging.gaussian_process import GaussianProcess, Prior
+from arno_variators.models.gaussian_process import GaussianProcess, Prior
 
 LARGEST = 1e100
 """The squares of larger values could overflow."""

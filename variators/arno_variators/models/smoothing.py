@@ -4,9 +4,9 @@ import numpy as np
 
 from arno_protocol.arrays import Points, Values
 from arno_variators.journal.records import Evaluated, Members
-from arno_variators.operators.kriging.gaussian_process import Features, Prior
-from arno_variators.operators.kriging.model import LARGEST, Model
-from arno_variators.operators.kriging.threads import one_thread
+from arno_variators.models.gaussian_process import Features, Prior
+from arno_variators.models.model import LARGEST, Model
+from arno_variators.models.threads import one_thread
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.space import Space
 

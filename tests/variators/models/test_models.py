@@ -5,9 +5,9 @@ from scipy.optimize import approx_fprime
 from scipy.stats import multivariate_normal
 from sklearn.gaussian_process.kernels import RationalQuadratic
 
-from arno_variators.operators.kriging.gaussian_process import GaussianProcess, Prior
+from arno_variators.models.gaussian_process import GaussianProcess, Prior
+from arno_variators.models.model import Model, Prediction, Transform
 from arno_variators.operators.kriging.improvement import Improvement, relative_gain
-from arno_variators.operators.kriging.model import Model, Prediction, Transform
 
 RNG = np.random.default_rng(0)
 X, NEW, NONE = RNG.random((25, 3)), RNG.random((40, 3)), np.empty((0, 3))

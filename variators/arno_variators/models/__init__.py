@@ -1,0 +1,1 @@
+"""Gaussian process models of evaluations. They know nothing of proposing candidates."""
