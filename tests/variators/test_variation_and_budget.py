@@ -194,9 +194,3 @@ def test_duplicates_decides_whether_a_point_of_a_built_in_problem_comes_again(du
         ),
     )
     assert (len({row["x1"] for row in execute(job).history}) < 500) == is_repeated
-
-
-def test_a_problem_cannot_be_changed():
-    problem = arno.Problem(variables={"a": arno.Real(0, 1)}, objectives=["f"])
-    with pytest.raises(AttributeError, match="noisy"):
-        problem.noisy = True

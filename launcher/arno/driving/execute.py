@@ -1,6 +1,7 @@
 """A job from its settings to its result. The command line, the Python API and studies all come through here."""
 
 from contextlib import ExitStack, closing
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 
@@ -38,7 +39,7 @@ def execute(job: Job) -> Result:
 
 def prepare(job: Job, *, has_budget: bool = True) -> tuple[Job, Problem]:
     """Returns the job with its defaults written out, and the problem that it brings or names."""
-    settings, problem = job.settings, job.problem
+    settings, problem = job.settings, copy(job.problem)  # The user may change the original meanwhile.
     if job.out and not job.resume:
         check_unused(Path(job.out), job.force)
     if problem is None:

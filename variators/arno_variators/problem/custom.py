@@ -1,21 +1,22 @@
 """A problem in a representation of the user's own, such as permutations or trees."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from numpy.random import Generator
 
-from arno_protocol.errors import InputError, quote
-from arno_variators.problem.problem import Problem
+from arno_variators.problem.problem import Problem, Rules
 from arno_variators.problem.solutions import SolutionSpace
 
 Solution = dict[str, Any]
 
-_MOST_PARENTS = 100
+_RULES: Rules = {
+    "create": (callable, "a function"),
+    "vary": (callable, "a function"),
+    "parents": (lambda value: type(value) is int and 1 <= value <= 100, "a whole number from 1 to 100"),
+}
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False)
 class CustomProblem(Problem):
     """A problem in a representation of your own, such as permutations or trees. A solution is a dict of JSON values.
 
@@ -50,6 +51,7 @@ class CustomProblem(Problem):
     create: Callable[[Generator], Solution]
     vary: Callable[[list[Solution], Generator], Solution]
     parents: int
+    _rules: ClassVar = Problem._rules | _RULES
 
     def __init__(
         self,
@@ -63,11 +65,6 @@ class CustomProblem(Problem):
         timeout: float | None = None,
         retries: int = 0,
     ) -> None:
-        for name, function in (("create", create), ("vary", vary)):
-            if not callable(function):
-                raise InputError(f"{name} must be a function, not {quote(function)}")
-        if type(parents) is not int or not 1 <= parents <= _MOST_PARENTS:
-            raise InputError(f"parents must be a whole number from 1 to {_MOST_PARENTS}, not {quote(parents)}")
+        self.create, self.vary, self.parents = create, vary, parents
         goals: dict[str, Any] = {"objectives": objectives, "constraints": constraints}
         super().__init__(evaluate, variables=SolutionSpace(), **goals, timeout=timeout, retries=retries)
-        vars(self).update(create=create, vary=vary, parents=parents)

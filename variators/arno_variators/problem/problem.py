@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from typing import Any, ClassVar
 
 from arno_protocol.errors import InputError, quote
 from arno_protocol.limits import MAX_OBJECTIVES
@@ -18,12 +18,21 @@ from arno_variators.problem.space import Space
 from arno_variators.problem.units import checked_units
 from arno_variators.problem.variables import Choice, Variable, as_entry, from_entry, is_number
 
+Rules = dict[str, tuple[Callable[[Any], bool], str]]
+"""For each attribute that a user can set: a test of its value, and what that must be."""
+_RULES: Rules = {
+    "function": (lambda value: value is None or callable(value), "callable"),
+    "timeout": (lambda value: value is None or (is_number(value) and 0 < value < 1e9), "a number of seconds above 0"),
+    "retries": (lambda value: type(value) is int and value >= 0, "a whole number from 0"),
+    "noisy": (lambda value: isinstance(value, bool), "true or false"),
+}
 
-@dataclass(frozen=True, init=False, eq=False, repr=False)
+
 class Problem:
     """What to optimise: variables, objectives, constraints, and the function that evaluates a design.
 
-    A problem cannot be changed, so one object can serve any number of runs.
+    `function`, `units`, `vectorized`, `timeout`, `retries` and `noisy` are also attributes that you can set later.
+    Each run takes its own copy of the problem, so a change holds for the runs that start after it.
 
     Args:
         function: Gets the variables as keyword arguments. It returns a dict by name, or the objectives and then the
@@ -77,6 +86,7 @@ class Problem:
     """How a problem file has its simulator called, so that a change is noticed at resume."""
     files: Mapping[str, str]
     """A digest of each file on which that simulator's results depend, by its path from the problem file."""
+    _rules: ClassVar = _RULES
 
     def __init__(
         self,
@@ -104,14 +114,8 @@ class Problem:
         assert isinstance(objectives, Mapping)
         if len(objectives) > MAX_OBJECTIVES:
             raise InputError(f"there are {len(objectives)} objectives, above the limit of {MAX_OBJECTIVES}")
-        if function is not None and not callable(function):
-            raise InputError(f"the function must be callable, not {quote(function)}")
-        if timeout is not None and not (is_number(timeout) and 0 < timeout < 1e9):
-            raise InputError(f"timeout must be a number of seconds above 0, not {quote(timeout)}")
-        if type(retries) is not int or retries < 0:
-            raise InputError(f"retries must be a whole number from 0, not {quote(retries)}")
-        if not isinstance(noisy, bool):
-            raise InputError(f"noisy must be true or false, not {quote(noisy)}")
+        self.function, self.vectorized = function, vectorized
+        self.timeout, self.retries, self.noisy = timeout, retries, noisy
         _check_apart(space, **groups)
         compiled = Formulas(formulas, space, _array_outputs)
         for name in (*objectives, *constraints):
@@ -123,24 +127,18 @@ class Problem:
             if compiled.elements(name) != [name]:
                 raise InputError(f"objective {name!r} is an array; take its sum or its max, or one element")
         constraints = {element: rule for name, rule in constraints.items() for element in compiled.elements(name)}
-        goals = Goals(objectives, constraints, formulas)
-        worked_out, needed = set(compiled.names), dict.fromkeys(goals.names + compiled.outputs)
-        vars(self).update(
-            function=function,
-            vectorized=vectorized,
-            timeout=timeout,
-            retries=retries,
-            noisy=noisy,
-            space=space,
-            formulas=compiled,
-            goals=goals,
-            outputs=[name for name in needed if name not in worked_out],
-            a_priori=_a_priori(space, compiled, constraints),
-            benchmark=None,
-            source={},
-            files={},
-        )
-        vars(self).update(units=checked_units({} if units is None else units, _names(self)))
+        self.space, self.formulas, self.goals = space, compiled, Goals(objectives, constraints, formulas)
+        worked_out, needed = set(compiled.names), dict.fromkeys(self.goals.names + compiled.outputs)
+        self.outputs = [name for name in needed if name not in worked_out]
+        self.a_priori = _a_priori(space, compiled, constraints)
+        self.benchmark, self.source, self.files = None, {}, {}
+        self.units = {} if units is None else units
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        """A value is checked in the same way whether it is an argument or is set later."""
+        if name in self._rules and not self._rules[name][0](value):
+            raise InputError(f"{name} must be {self._rules[name][1]}, not {quote(value)}")
+        super().__setattr__(name, checked_units(value, _names(self)) if name == "units" else value)
 
     @classmethod
     def from_benchmark(cls, benchmark: Benchmark) -> "Problem":
@@ -148,7 +146,8 @@ class Problem:
         variables = {f"x{number}": kind for number, kind in enumerate(benchmark.space(), 1)}
         objectives = [f"f{number + 1}" for number in range(benchmark.objectives)]
         problem = cls(variables=Space(variables, bounded=benchmark.bounded), objectives=objectives)
-        return changed(problem, benchmark=benchmark)
+        problem.benchmark = benchmark
+        return problem
 
     def description(self) -> dict[str, Any]:
         """Internal: the names, bounds and goals, as a problem file has them. A constant counts only if it is used."""
