@@ -21,11 +21,11 @@ from arno_protocol.notes import warn
 from arno_protocol.solutions import SolutionPacker
 from arno_selectors import SELECTORS, Selector
 from arno_variators import VARIATORS, Variator
-from arno_variators.custom_search import packed_solution
 from arno_variators.evaluation.output_mapper import OutputMapper
 from arno_variators.evaluation.simulators.answers import read_answer
 from arno_variators.evaluation.simulators.simulator import EvaluationError
 from arno_variators.journal.records import Evaluated, Failure
+from arno_variators.offspring import packed_solution
 from arno_variators.problem.custom import CustomProblem
 from arno_variators.problem.solutions import as_points
 

@@ -89,6 +89,17 @@ def test_starting_solutions_come_first_and_ask_and_tell_works():
         assert optimizer.result().designs == [{"id": 0, "order": candidate["order"], "near": 1, "far": 2, "last": 0}]
 
 
+@pytest.mark.parametrize("known", [[[0, 1, 2, 3, 4]], [[0, 1, 2, 3, 4], [4, 3, 2, 1, 0]], [[3, 0, 1, 2, 4]]])
+def test_a_create_that_knows_few_solutions_is_enough_to_reach_all(known):
+    """The last one fails, so at first there is no parent."""
+    few = problem(create=lambda rng: {"order": known[rng.integers(len(known))]})
+    result = arno.optimize(few, evaluations=500, **QUICK)
+    assert result.history[0]["order"] in known
+    assert sorted(tuple(row["order"]) for row in result.history) == list(permutations(range(5)))
+    with arno.Optimizer(few, seed=1) as optimizer:
+        assert len({tuple(candidate["order"]) for candidate in optimizer.ask(30)}) == 30
+
+
 def nested(levels):
     return [nested(levels - 1)] if levels else 0
 

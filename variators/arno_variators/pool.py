@@ -33,6 +33,10 @@ class Pool:
         """Returns the candidates in the unit cube."""
         return self.unit.take(self.rows(ids), axis=0)
 
+    def decoded(self, ids: Sequence[int]) -> Points:
+        """Returns what the simulator gets."""
+        return self.x.take(self.rows(ids), axis=0)
+
     def values_of(self, ids: Sequence[int]) -> Points:
         """Returns what the simulator answered."""
         return self.values.take(self.rows(ids), axis=0)

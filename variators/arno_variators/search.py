@@ -11,9 +11,10 @@ from arno_protocol.wire import Message
 from arno_variators.duplicates import DuplicateFilter
 from arno_variators.journal.records import Evaluated, Members
 from arno_variators.journal.state import State
-from arno_variators.operators.variator import Brood, Round, Variator
+from arno_variators.offspring import CreateAndVary, Operator, Source
+from arno_variators.operators.variator import Round, Variator
 from arno_variators.pool import Pool
-from arno_variators.problem.a_priori import APrioriConstraints
+from arno_variators.problem.custom import CustomProblem
 from arno_variators.problem.problem import Problem
 from arno_variators.problem.space import clipped
 from arno_variators.scores import Scores
@@ -46,17 +47,19 @@ class Search:
         self.offspring: int = welcome["offspring"]
         self.evaluations = start.evaluations
         """How many candidates have been told, or have failed."""
-        self.exhausted = ""
-        """Why no new point is left, once that is so."""
         self.unselected: list[int] = []
         """The ids with values that the selector has yet to see."""
         self.pool = Pool(len(space), len(goals.names), space.dtype)
         self._breeder = variator.start_on(problem)
         self._first_count = self._breeder.first_count(hello.population, self.offspring)
         self._scores = Scores(problem, self.pool, gaussian=variator.gaussian, normalize=normalize)
-        self._rng = np.random.default_rng([seed, start.next_id, 1])
         self._duplicates = DuplicateFilter(space) if skips_duplicates else None
-        self._a_priori = problem.a_priori
+        rng = np.random.default_rng([seed, start.next_id, 1])
+        self._source: Source = (
+            CreateAndVary(problem, self.pool, self._duplicates, rng)
+            if isinstance(problem, CustomProblem)
+            else Operator(problem, self._breeder, self.pool, self._duplicates, rng)
+        )
         self._next_id, self._round = start.next_id, 0
         self._parents: list[int] = []
         self._failed: list[int] = []
@@ -97,51 +100,26 @@ class Search:
         """Whether a round would tell the selector or the operator anything."""
         return bool(self.unselected or self._failed)
 
+    @property
+    def exhausted(self) -> str:
+        """Why no new point is left, once that is so."""
+        return self._source.exhausted
+
     def breed(self) -> list[int]:
         """Returns the ids of new candidates, random while the selector holds none. A round comes between two calls."""
-        ids = self._new_candidates()
+        pool, first = self.pool, self._next_id
+        count = self.offspring if pool.members else max(self._first_count - len(pool), 1 if self._round else 0)
+        unit, x = self._source.make(range(first, first + count), self._parents)
+        self._next_id = first + len(x)
+        pool.add(ids := range(first, self._next_id), unit, x)
+        if self.problem.a_priori and not (len(pool) or self.evaluations):
+            raise self.problem.a_priori.refusal()
         pending, self._pending = self._pending, []
         return [*pending, *ids]
 
-    def _parent_count(self) -> int:
-        return self._breeder.parents(self.offspring)
-
-    def _random_count(self) -> int:
-        return max(self._first_count - len(self.pool), 1 if self._round else 0)
-
-    def _new_candidates(self) -> range:
-        space, pool, rng = self.space, self.pool, self._rng
-        if pool.members:
-            ids = range(self._next_id, self._next_id + self.offspring)
-            unit = self._breeder.breed(Brood(ids, self._parents, pool.points(self._parents), rng, space, pool))
-        else:
-            unit = self._breeder.first_points(self._random_count(), space, rng)
-            if self._a_priori:
-                unit = self._a_priori.redraw(unit, rng)
-            ids = range(self._next_id, self._next_id + len(unit))
-        self._next_id, x = ids.stop, space.decode(unit)
-        if self._duplicates and (count := self._duplicates.renew(unit, x, rng)) < len(ids):
-            ids, unit, x = ids[:count], unit[:count], x[:count]
-            self.exhausted = "every point of the search space has been evaluated"
-        if self._a_priori:
-            unit = self._repaired(unit, self._a_priori)
-            ids, x = ids[: len(unit)], space.decode(unit)
-        pool.add(ids, unit, x)
-        return ids
-
-    def _repaired(self, unit: Points, a_priori: APrioriConstraints) -> Points:
-        """Moves the points that break a cheap constraint to new ones that do not, as long as there are some."""
-        known = self.pool.points(sorted(self.pool.members.union(self.unselected, self._pending)))
-        repaired = a_priori.repair(unit, self._rng, known, self._duplicates.add if self._duplicates else None)
-        if len(repaired) < len(unit) or self.exhausted:
-            if not (len(repaired) or len(self.pool) or self.evaluations):
-                raise a_priori.refusal()
-            self.exhausted = f"no new point with {a_priori} is to be found"
-        return repaired
-
     def x(self, ids: Sequence[int]) -> Points:
         """Returns what the simulator gets for these candidates."""
-        return self.pool.x.take(self.pool.rows(ids), axis=0)
+        return self.pool.decoded(ids)
 
     def tell(self, evaluated: Evaluated) -> None:
         """Takes the candidates' values, or their failure."""
@@ -159,9 +137,10 @@ class Search:
         """Has the selector judge what was told since the last round, and returns the ids that it dropped."""
         self.unselected.sort()  # The order in which workers finish must not matter.
         dropped: list[int] = []
+        parents = self._source.parents(self.offspring)
         while len(self.unselected) > _LARGEST_ROUND and len(self.unselected) > (size := self._largest_round()):
-            dropped += self.exchange(self._parent_count(), size)["dropped"]
-        dropped += self.exchange(self._parent_count())["dropped"]
+            dropped += self.exchange(parents, size)["dropped"]
+        dropped += self.exchange(parents)["dropped"]
         return dropped
 
     def _largest_round(self) -> int:

@@ -22,13 +22,11 @@ from arno_protocol.notes import note
 from arno_protocol.requests import Hello
 from arno_protocol.wire import Message
 from arno_variators import VARIATORS
-from arno_variators.custom_search import CustomSearch
 from arno_variators.journal import records
 from arno_variators.journal.journal import Journal
 from arno_variators.journal.records import Evaluated, Members, Record
 from arno_variators.journal.state import State
 from arno_variators.operators.variator import Variator
-from arno_variators.problem.custom import CustomProblem
 from arno_variators.problem.problem import Problem
 from arno_variators.replay import Diverged, replay
 from arno_variators.search import Search
@@ -98,13 +96,13 @@ class Run:
         settings, objectives = self.job.settings, len(self.problem.goals.objectives)
         assert settings.population
         assert settings.seed is not None
-        is_custom = isinstance(self.problem, CustomProblem)
-        variator = Variator() if self._hello or is_custom else VARIATORS.create(str(settings.variator))
+        has_operator = settings.variator and not self._hello
+        variator = VARIATORS.create(str(settings.variator)) if has_operator else Variator()
         wishes = variator.mating, variator.wants_ranking()
         hello = self._hello or Hello(objectives, settings.population, None, None, *wishes)
         seed = settings.seed + start.next_id if hello.seed is None else hello.seed
         selector, self._unused_selector = self._unused_selector, None
-        self.search: Search = (CustomSearch if is_custom else Search)(
+        self.search = Search(
             self.problem,
             variator,
             self._link.enter_context(selector_link(settings, selector)),

@@ -13,9 +13,9 @@ from arno.runs.job import Job
 from arno_protocol.errors import InputError
 from arno_protocol.notes import note, warn
 from arno_protocol.solutions import SolutionPacker
-from arno_variators.custom_search import packed_solution
 from arno_variators.journal import records
 from arno_variators.journal.records import Evaluated, Record
+from arno_variators.offspring import packed_solution
 from arno_variators.problem.custom import CustomProblem
 from arno_variators.problem.problem import Problem
 from arno_variators.problem.solutions import as_points

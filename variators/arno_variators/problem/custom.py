@@ -11,9 +11,9 @@ from arno_variators.problem.solutions import SolutionSpace
 Solution = dict[str, Any]
 
 _RULES: Rules = {
+    "parents": (lambda value: type(value) is int and 1 <= value <= 100, "a whole number from 1 to 100"),
     "create": (callable, "a function"),
     "vary": (callable, "a function"),
-    "parents": (lambda value: type(value) is int and 1 <= value <= 100, "a whole number from 1 to 100"),
 }
 
 
@@ -51,7 +51,7 @@ class CustomProblem(Problem):
     create: Callable[[Generator], Solution]
     vary: Callable[[list[Solution], Generator], Solution]
     parents: int
-    _rules: ClassVar = Problem._rules | _RULES
+    _rules: ClassVar[Rules] = {**Problem._rules, **_RULES}
 
     def __init__(
         self,

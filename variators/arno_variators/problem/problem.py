@@ -18,7 +18,7 @@ from arno_variators.problem.space import Space
 from arno_variators.problem.units import checked_units
 from arno_variators.problem.variables import Choice, Variable, as_entry, from_entry, is_number
 
-Rules = dict[str, tuple[Callable[[Any], bool], str]]
+Rules = Mapping[str, tuple[Callable[[Any], object], str]]
 """For each attribute that a user can set: a test of its value, and what that must be."""
 _RULES: Rules = {
     "function": (lambda value: value is None or callable(value), "callable"),
