@@ -35,7 +35,7 @@ def test_each_command_lists_all_its_flags_and_has_examples_that_it_accepts(name)
         words, called = shlex.split(example), command
         while isinstance(called, click.Group):
             called = called.commands[words.pop(0)]
-        called.make_context(name, words)
+        called.make_context(name, words, click.Context(command, **command.context_settings))
 
 
 def test_a_problem_needs_no_flag_and_the_summary_says_what_to_do_next(cli, refusal):
