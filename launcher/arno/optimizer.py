@@ -1,17 +1,23 @@
 """Ask and tell, for people who own the loop."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 
 from arno.api import AnyProblem, Location, split_initial, split_problem
-from arno.driving.ask_and_tell import hand_out, handed_out, prepared, put_aside
 from arno.formats.python_tables import as_cells
 from arno.formats.variable_cells import used_point
 from arno.results.result import Result
+from arno.results.run_file import RunFile
+from arno.results.stored import StoredRun
+from arno.runs.amending import amended
 from arno.runs.job import Initial, Job
+from arno.runs.preparing import prepare_ask_and_tell
+from arno.runs.resume import reopened
 from arno.runs.run import Run
 from arno.settings.settings import Settings
 from arno_protocol.arrays import Values
@@ -85,7 +91,8 @@ class Optimizer:
         out: The run's folder. Without it, no files are kept.
         force: Whether a run in that folder may be overwritten.
         resume: Whether to go on with the run in that folder, with its settings and its `pending` candidates. An
-            argument that differs from the run's gets a warning.
+            argument that differs from the run's gets a warning. Reading `pending` and `result` leaves the folder as it
+            is.
 
     Raises:
         InputError: An argument is wrong, or another run uses the folder.
@@ -124,10 +131,19 @@ class Optimizer:
             raise InputError("resume needs the folder, as out")
         settings = Settings(name, *method, seed=seed, initial=file, duplicates=duplicates, front=front)
         folder = None if out is None else os.fspath(out)
-        job, given = prepared(Job(settings, folder, force, resume, problem=given, initial=points))
-        self._run = Run(job, given)
-        self._search, self._mapper, self._is_open = self._run.search, OutputMapper(given), True
-        self._pending = dict.fromkeys(handed_out(self._run) if resume else ())
+        job = Job(settings, folder, force, resume, problem=given, initial=points)
+        self._job, self._problem = prepare_ask_and_tell(job)
+        self._mapper, self._is_open = OutputMapper(self._problem), True
+        self._state: StoredRun | Run
+        """A stored run is only read, until something has to be written."""
+        with ExitStack() as self._stack:
+            if resume:
+                self._state = self._stack.enter_context(reopened(self._job, self._problem))
+                if initial is not None or _needs_saving(self._state.file, settings):
+                    self._run()
+            else:
+                self._state = self._stack.enter_context(Run(self._job, self._problem))
+            self._stack = self._stack.pop_all()
 
     def __enter__(self) -> Self:
         return self
@@ -138,7 +154,7 @@ class Optimizer:
     @property
     def pending(self) -> list[Candidate]:
         """The candidates that were asked for and not yet told."""
-        return self._candidates(list(self._pending))
+        return self._candidates(self._state.pending.items())
 
     def ask(self, count: int = 1) -> list[Candidate]:
         """Makes new candidates.
@@ -155,9 +171,7 @@ class Optimizer:
         self._check_open()
         if not isinstance(count, int | np.integer) or count < 0:
             raise InputError(f"count must be a whole number from 0, not {quote(count)}")
-        ids = hand_out(self._run, count)
-        self._pending |= dict.fromkeys(ids)
-        return self._candidates(ids)
+        return self._candidates(zip(*self._run().ask(count), strict=True))
 
     @called_from_python()
     def tell(self, candidate: Mapping[str, Any] | int, values: Any) -> None:
@@ -181,7 +195,8 @@ class Optimizer:
             raise InputError(
                 f"tell: you {reason}{detail and f' ({detail})'}; fail() reports a failed evaluation"
             ) from None
-        self._run.tell(Evaluated([self._take(identity, x)], x[None], row, extras=extras), sync=True)
+        run = self._run()
+        run.tell(Evaluated([run.place(x, identity)], x[None], row, extras=extras))
 
     def fail(self, candidate: Mapping[str, Any] | int, reason: str = "failed") -> None:
         """Records that a candidate could not be evaluated.
@@ -194,50 +209,61 @@ class Optimizer:
             InputError: The candidate is not pending, or the point does not fit.
         """
         identity, x = self._point(candidate)
-        self._run.tell(Evaluated([self._take(identity, x)], x[None], None, Failure(str(reason))), sync=True)
+        run = self._run()
+        run.tell(Evaluated([run.place(x, identity)], x[None], None, Failure(str(reason))))
 
     def result(self) -> Result:
         """Returns the front so far, and brings the folder's files up to date."""
-        if self._is_open and not self._run.stored.has_front_of_all:
-            self._run.journal.state.result = self._search.found()  # The journal gets only the last one.
-        return self._run.result(saves=True)
+        if isinstance(self._state, Run):
+            return self._state.result(saves=True)
+        result = self._state.result()
+        return replace(result, status="waiting", reason="") if self._state.pending else result
 
     def close(self) -> None:
         """Writes the last files, and frees the folder."""
         if self._is_open:
             self._is_open = False
-            put_aside(self._run)
+            with self._stack:
+                if isinstance(self._state, Run):
+                    self._state.close()
+
+    def _run(self) -> Run:
+        if isinstance(self._state, StoredRun):
+            past = amended(self._state, self._job, self._problem)
+            self._state = self._stack.enter_context(Run(self._job, self._problem, past=past))
+        return self._state
 
     def _point(self, candidate: Mapping[str, Any] | int) -> tuple[int | None, Values]:
         """Returns the id of a candidate that waits, or None for a new point, and that point."""
         self._check_open()
+        pending = self._state.pending
         if isinstance(candidate, Candidate) or not hasattr(candidate, "items"):
             identity = self._pending_id(candidate.id if isinstance(candidate, Candidate) else candidate)
-            return identity, self._search.x([identity])[0]
+            return identity, pending[identity]
         variables = dict(candidate.items())
         if (label := variables.pop("id", None)) is not None:  # A row of a data frame may have it as a float.
             identity = self._pending_id(int(label) if isinstance(label, float) and label.is_integer() else label)
-            return identity, self._used(variables, self._search.x([identity])[0])
-        x, ids = self._used(variables, None), [*self._pending, *self._run.waiting]
-        return next((at for at, bred in zip(ids, self._search.x(ids), strict=True) if (bred == x).all()), None), x
+            return identity, self._used(variables, pending[identity])
+        x = self._used(variables, None)
+        return next((at for at, point in pending.items() if np.array_equal(point, x)), None), x
 
     def _used(self, variables: dict[str, Any], suggested: Values | None) -> Values:
         """Returns the point that has these variables, and the others as they were suggested."""
-        space, problem = self._search.space, self._run.problem
+        space, problem = self._problem.space, self._problem
         if not isinstance(problem, CustomProblem):
             return used_point(space, as_cells(variables, "point"), suggested)
         solution = variables if suggested is None else space.arguments(suggested) | variables
         return as_points([packed_solution(solution, SolutionPacker(problem.goals.names), "the point")])[:, 0]
 
     def _pending_id(self, identity: object) -> int:
-        if not isinstance(identity, int | np.integer) or identity not in self._pending:
+        if not isinstance(identity, int | np.integer) or identity not in self._state.pending:
             raise InputError(f"candidate {quote(identity)} is not pending: it was never asked for, or is told already")
         return int(identity)
 
     def _with_variables_among(self, values: Any, x: Values) -> Values:
         if not hasattr(values, "items"):
             return x
-        names = {*self._search.space.arguments(x), *self._search.space.variables}
+        names = {*self._problem.space.arguments(x), *self._problem.space.variables}
         variables = {name: value for name, value in values.items() if name in names}
         try:
             return self._used(variables, x) if variables else x
@@ -245,21 +271,16 @@ class Optimizer:
             warn(f"tell: {error}. The values are recorded at the point that was suggested.")
             return x
 
-    def _take(self, identity: int | None, x: Values) -> int:
-        """Returns the id under which the search holds a point. It waits no longer."""
-        if identity is None or not np.array_equal(x, self._search.x([identity])[0]):
-            identity = self._search.place(x, identity)
-        self._pending.pop(identity, None)
-        if identity in self._run.waiting:
-            self._run.waiting.remove(identity)
-        return identity
-
-    def _candidates(self, ids: list[int]) -> list[Candidate]:
-        return [
-            Candidate(identity, self._search.space.arguments(x))
-            for identity, x in zip(ids, self._search.x(ids), strict=True)
-        ]
+    def _candidates(self, points: Iterable[tuple[int, Values]]) -> list[Candidate]:
+        return [Candidate(identity, self._problem.space.arguments(x)) for identity, x in points]
 
     def _check_open(self) -> None:
         if not self._is_open:
             raise InputError("the optimizer is closed")
+
+
+def _needs_saving(file: RunFile, said: Settings) -> bool:
+    """Tells whether a resume changes a setting, or finds the files of an optimizer that was never closed."""
+    stored = file.settings
+    is_changed = said.front not in (None, stored.front) or said.duplicates not in (None, stored.duplicates)
+    return is_changed or (stored.ask_and_tell and file.status == "running")

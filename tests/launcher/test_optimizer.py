@@ -1,12 +1,17 @@
 """What was really done, and what is said again on a later day."""
 
+import json
+import shutil
 import warnings
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import arno
-from processes import problem_file, write
+from arno_selectors import Nsga2, Spea2
+from arno_variators import De
+from processes import ROOT, problem_file, record, write
 
 PROBLEM = arno.Problem(
     variables={"heat": arno.Real(100, 200, step=10), "mix": arno.Real(0, 1, size=2), "oil": arno.Choice(["a", "b"])},
@@ -103,3 +108,58 @@ def test_a_representation_of_ones_own_takes_real_and_starting_solutions_too():
     with arno.Optimizer(problem, initial=[{"n": [8]}, {"n": [9]}], out="lab", resume=True) as optimizer:
         assert optimizer.pending == [{"n": [9]}]
         assert [(row["n"], row["f"]) for row in optimizer.result().history] == [([7], 1), ([8], 2)]
+
+
+ORDINARY = {"selector": "nsga2", "population": 8, "seed": 1}
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir() if path.is_file() and path.name != ".lock"}
+
+
+def test_looking_at_an_ordinary_run_changes_neither_its_files_nor_how_it_goes_on():
+    first = arno.optimize("zdt1", evaluations=20, out="run", **ORDINARY)
+    before = contents("run")
+    with arno.Optimizer("zdt1", out="run", resume=True, **ORDINARY) as optimizer:
+        assert (optimizer.pending, optimizer.result().designs) == ([], first.designs)
+    assert contents("run") == before
+    assert arno.resume("run", evaluations=60).designs == arno.optimize("zdt1", evaluations=60, **ORDINARY).designs
+
+
+@pytest.mark.parametrize("folder", ["format-2/deck", "format-2/ask-and-tell", "format-3/deck", "format-3/ask-and-tell"])
+def test_looking_at_a_released_run_does_not_upgrade_it(folder):
+    shutil.copytree((ROOT / "tests/data" / folder).parent, "all")
+    before = contents(run := Path("all", Path(folder).name))
+    with arno.Optimizer("all/plate.toml", out=run, resume=True) as optimizer:
+        assert optimizer.result().designs == arno.load(run).designs
+    assert contents(run) == before
+
+
+def test_asking_an_ordinary_run_leaves_it_waiting_with_its_own_settings(cli):
+    arno.optimize("zdt1", evaluations=20, out="run", **ORDINARY)
+    settings = record("run")["settings"]
+    with arno.Optimizer("zdt1", out="run", resume=True) as optimizer:
+        ids = [candidate.id for candidate in optimizer.ask(3)]
+    assert (record("run")["status"], record("run")["settings"]) == ("waiting", settings)
+    assert json.loads(cli("status", "run", "--json").stdout)["status"] == "waiting"
+    with arno.Optimizer("zdt1", out="run", resume=True) as optimizer:
+        assert optimizer.result().status == "waiting"
+    result = arno.resume("run", evaluations=23)
+    assert (result.status, [row["id"] for row in result.history[20:]]) == ("finished", ids)
+
+
+def test_ask_and_tell_is_a_setting_of_its_own_until_arno_evaluates():
+    arno.Optimizer("zdt1", out="run", **ORDINARY).close()
+    way = [record("run")["settings"][name] for name in ("ask_and_tell", "asynchronous", "transport", "evaluations")]
+    assert way == [True, False, "zmq", None]
+    assert arno.resume("run", evaluations=9).evaluations == 9
+    assert not record("run")["settings"]["ask_and_tell"]
+
+
+def test_a_part_that_a_resume_cannot_use_gets_a_warning():
+    arno.optimize("zdt1", evaluations=20, out="run", **ORDINARY)
+    with warnings.catch_warnings(action="error"):
+        arno.resume("run", selector=Nsga2())
+    for name, part in (("selector", Spea2()), ("variator", De())):
+        with pytest.warns(UserWarning, match=f"^{name}=.* is not used, as the run goes on as it began"):
+            arno.resume("run", quiet=True, **{name: part})

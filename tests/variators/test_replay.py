@@ -20,6 +20,6 @@ def search():
 def test_stored_values_answer_only_for_the_very_point_that_they_belong_to():
     first = search()
     x = first.x(first.breed()[:1])
-    assert replay(search(), [Evaluated([0], x, x).record()], None) == [1, 2]
+    assert replay(search(), [Evaluated([0], x, x).record()], lambda: None) == [1, 2]
     with pytest.raises(Diverged, match="candidate 0 is not the one"):
-        replay(search(), [Evaluated([0], x + 1e-15, x).record()], None)
+        replay(search(), [Evaluated([0], x + 1e-15, x).record()], lambda: None)

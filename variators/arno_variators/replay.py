@@ -12,7 +12,7 @@ class Diverged(Exception):
     """The run does not repeat its journal."""
 
 
-def replay(search: Search, records: Iterable[Record], on_round: Callable[[Search], None] | None) -> list[int]:
+def replay(search: Search, records: Iterable[Record], on_round: Callable[[], None]) -> list[int]:
     """Leads a new search through the records that followed its start. Returns the ids that are left to evaluate."""
     waiting = set(search.breed())
     for record in records:
@@ -23,13 +23,12 @@ def replay(search: Search, records: Iterable[Record], on_round: Callable[[Search
             waiting.difference_update(answer.ids)
             search.tell(answer)
         elif record["type"] == "wasted":
-            search.evaluations += record["count"]
+            search.waste(record["count"])
         elif record["type"] == "round" and not record.get("partial"):
             if waiting:
                 raise Diverged(f"candidate {min(waiting)} is not in the journal")
             if set(search.select()) != set(record["dropped"]):
                 raise Diverged("the selector drops other candidates than before")
-            if on_round:
-                on_round(search)
+            on_round()
             waiting = set(search.breed())
     return sorted(waiting)

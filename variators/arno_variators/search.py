@@ -7,7 +7,7 @@ import numpy as np
 from arno_protocol.arrays import Points, Values
 from arno_protocol.links import Link
 from arno_protocol.requests import Hello, Select
-from arno_protocol.wire import Message
+from arno_protocol.wire import MAX_BYTES, Message
 from arno_variators.duplicates import DuplicateFilter
 from arno_variators.journal.records import Evaluated, Members
 from arno_variators.journal.state import State
@@ -133,6 +133,10 @@ class Search:
             self.pool.set_values(ids, evaluated.values)
             self.unselected += ids
 
+    def waste(self, count: int) -> None:
+        """Counts evaluations that gave no results."""
+        self.evaluations += count
+
     def select(self) -> list[int]:
         """Has the selector judge what was told since the last round, and returns the ids that it dropped."""
         self.unselected.sort()  # The order in which workers finish must not matter.
@@ -166,3 +170,12 @@ class Search:
             return own
         ids = self.link.ask({"type": "result"})["ids"] + self.unselected
         return Members(ids, self.x(ids), self.pool.values_of(ids))
+
+    def say_bye(self, found: Members | None) -> None:
+        """A launcher at the other end writes front.csv from the solutions. They are left out if they are too large."""
+        request: Message = {"type": "bye"}
+        size = sum(len(name.encode()) + 12 for name in self.space.variables)
+        if found and len(found.ids) * size <= MAX_BYTES // 2:
+            pairs = zip(found.ids, found.x, strict=True)
+            request["solutions"] = [{"id": identity, **self.space.values(x)} for identity, x in pairs]
+        self.link.ask(request)

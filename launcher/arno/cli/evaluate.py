@@ -20,7 +20,6 @@ from arno_variators.evaluation.simulators.outputs.output import find_outputs
 from arno_variators.evaluation.simulators.simulator import EvaluationError
 from arno_variators.evaluation.simulators.workdirs import workdir_of
 from arno_variators.evaluation.workers import start_workers
-from arno_variators.journal.journal import Journal
 from arno_variators.problem.problem import Problem, changed
 
 
@@ -35,12 +34,12 @@ def try_points(name: str | None, file: Path | None, workers: int | None, output:
     extras = [
         name for name in (*answered, *problem.formulas.names) if name not in {*goals.names, *problem.formulas.unsized}
     ]
-    journal, written = Journal(), 0
+    written, all_have_values = 0, True
     returned = dict(_not_simulated(problem, x, [*goals.names, *extras]))
     waiting = [row for row in range(len(x)) if row not in returned]
     with (
         start_workers(problem, count=workers, workdirs=command.workdirs if command else None) as started_workers,
-        closing(started_workers.evaluator(journal)) as evaluator,
+        closing(started_workers.evaluator(lambda _: None)) as evaluator,
     ):
         write_rows(output, [[*space.variables, *goals.names, *extras]])
         while written < len(x):
@@ -50,6 +49,7 @@ def try_points(name: str | None, file: Path | None, workers: int | None, output:
             for evaluated in evaluator.collect(lambda: None):
                 returned.update(zip(evaluated.ids, cells_of(evaluated, space, goals, extras), strict=True))
                 if evaluated.failure:
+                    all_have_values = False
                     _say(f"Point {evaluated.ids[0] + 1} {evaluated.failure}")
                 if command:
                     _show_sources(command, evaluated.ids[0], has_failed=bool(evaluated.failure))
@@ -57,7 +57,7 @@ def try_points(name: str | None, file: Path | None, workers: int | None, output:
                 write_rows(output, [returned.pop(written)])
                 written += 1
             output.flush()
-    return not journal.state.failures
+    return all_have_values
 
 
 def _say(text: str) -> None:

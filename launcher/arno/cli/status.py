@@ -34,7 +34,7 @@ def _of_run(folder: Path) -> Status:
     is_alive, run = is_in_use(folder), StoredRun.read(folder)
     result, budget, left = run.result(), run.file.settings.evaluations, None
     waiting = sorted(run.state.pending)
-    if budget is None and (result.status != "running" or is_alive is False):  # Ask and tell, between two days.
+    if run.file.settings.ask_and_tell and (result.status != "running" or is_alive is False):  # Between two days.
         status, reason = ("waiting", "") if waiting else ("finished", "no experiment is waiting")
         result = replace(result, status=status, reason=reason)
     elif result.status == "running" and is_alive is False:

@@ -2,36 +2,35 @@
 
 import numpy as np
 
+from arno.runs.run import Run
 from arno.settings.pymoo_problems import runs_in_parallel
-from arno.settings.settings import Settings
 from arno_protocol.arrays import Values
 from arno_protocol.callers import setting
 from arno_protocol.notes import note
 from arno_variators.journal.records import Evaluated
 from arno_variators.problem.goals import Goals
-from arno_variators.problem.problem import Problem
-from arno_variators.search import Search
 
 _SAMPLE = 256
 _FAR = 10_000
 """A penalty lies this many times farther from all other values than they reach."""
 
 
-def advise(settings: Settings, problem: Problem, search: Search, workers: int) -> None:
+def advise(run: Run, workers: int) -> None:
     """Says what can be seen before the first evaluation."""
-    if problem.benchmark and (settings.dask or (settings.workers or 1) > 1):
+    settings, problem = run.job.settings, run.problem
+    if problem.benchmark and (settings.dask or run.job.executor or (settings.workers or 1) > 1):
         note("Note: a built-in problem is evaluated in the variator's own process, which is faster than any workers.")
-    elif workers > search.offspring and not settings.asynchronous:
+    elif workers > run.offspring and not settings.asynchronous:
         note(
-            f"Note: {search.selector_name} makes {search.offspring} offspring a round, "
-            f"so {workers - search.offspring} of {workers} workers will be idle. "
+            f"Note: {run.selector_name} makes {run.offspring} offspring a round, "
+            f"so {workers - run.offspring} of {workers} workers will be idle. "
             f"{setting('asynchronous', True)} keeps all busy; {setting('offspring', workers)} does so repeatably."
         )
-    elif workers == search.offspring == 1 and runs_in_parallel(problem):
+    elif workers == run.offspring == 1 and runs_in_parallel(problem):
         note(
             "Note: a round has one offspring, so the elementwise_runner is idle; set offspring to the size of its pool."
         )
-    if search.selector_name == "sms-emoa" and len(problem.goals.objectives) > 7:
+    if run.selector_name == "sms-emoa" and len(problem.goals.objectives) > 7:
         note("Note: with this many objectives an exact sms-emoa step is slow; hype and ibea are not.")
 
 

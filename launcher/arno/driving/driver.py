@@ -7,7 +7,6 @@ from arno.runs.amending import LATER_FAILURES, is_outage
 from arno.runs.run import Run
 from arno_protocol.errors import ArnoError
 from arno_variators.evaluation.evaluators import Evaluator
-from arno_variators.journal import records
 from arno_variators.journal.records import Failure
 
 _FIRST_FAILURES = 20
@@ -21,9 +20,9 @@ class Driver:
     """
 
     def __init__(self, run: Run, evaluator: Evaluator) -> None:
-        self._run, self._search, self._evaluator = run, run.search, evaluator
+        self._run, self._evaluator = run, evaluator
         self._budget, self._asynchronous = run.job.settings.evaluations or 0, run.job.settings.asynchronous
-        self._started, self._failures_in_a_row = run.journal.state.evaluations, 0
+        self._started, self._failures_in_a_row = run.evaluations, 0
         self._penalties = None if run.problem.benchmark else PenaltyWatch(run.problem.goals)
 
     def drive(self, observe: Callable[[bool], str | None]) -> str:
@@ -33,9 +32,9 @@ class Driver:
         """
         run, evaluator, reason = self._run, self._evaluator, None
         while not (reason := self._end() or reason):
-            if run.waiting and evaluator.free:
+            if run.ready and evaluator.free:
                 self._submit()
-            elif not run.waiting and self._is_round_due():
+            elif not run.ready and self._is_round_due():
                 run.next_round()
                 reason = observe(True)
             else:
@@ -46,32 +45,26 @@ class Driver:
             if (limit := observe(False)) and evaluator.is_stranded:
                 reason = limit
                 break
-        if run.search.has_news:
-            run.journal.write(records.selection(run.search.select(), partial=bool(run.waiting or evaluator.busy)))
+        run.last_round(is_cut=bool(evaluator.busy))
         return reason
 
     def _end(self) -> str | None:
         if self._started >= self._budget:
             return "the budget is spent"
-        if self._search.exhausted and not self._run.waiting:
-            return self._search.exhausted
-        return None
+        return None if self._run.ready else self._run.exhausted
 
     def _is_round_due(self) -> bool:
         return self._evaluator.free > 0 if self._asynchronous else not self._evaluator.busy
 
     def _submit(self) -> None:
-        """Starts as many of the waiting candidates as the workers and the budget allow."""
-        run = self._run
-        batch = run.ask(min(len(run.waiting), self._evaluator.free, self._budget - self._started))
-        if wasted := self._evaluator.submit(batch, self._search.x(batch)):
-            run.journal.write(records.wasted(wasted))
-            self._search.evaluations += wasted
-        self._started += len(batch) + wasted
+        """Starts as many of the ready candidates as the workers and the budget allow."""
+        ids, x = self._run.ask(min(self._run.ready, self._evaluator.free, self._budget - self._started))
+        if wasted := self._evaluator.submit(ids, x):
+            self._run.waste(wasted)
+        self._started += len(ids) + wasted
 
     def _collect(self) -> None:
-        for evaluated in self._evaluator.collect(self._search.link.watch):
-            self._search.tell(evaluated)
+        for evaluated in self._evaluator.collect(self._run.watch):
             if self._penalties:
                 self._penalties.add(evaluated)
             if evaluated.failure:
@@ -82,9 +75,8 @@ class Driver:
 
     def _check_simulator(self, last: Failure) -> None:
         """Stops a run whose simulator has broken down or never worked, before it has burnt the budget."""
-        search, state, in_a_row = self._search, self._run.journal.state, self._failures_in_a_row
-        is_over = search.evaluations >= self._budget or (search.exhausted and not len(search.pool))
-        is_telling = in_a_row >= _FIRST_FAILURES or is_over
-        if is_telling and is_outage(in_a_row, state):
-            which = f"all of the first {search.evaluations}" if in_a_row < LATER_FAILURES else f"the last {in_a_row}"
+        run, in_a_row = self._run, self._failures_in_a_row
+        is_telling = in_a_row >= _FIRST_FAILURES or (self._end() and not self._evaluator.busy)
+        if is_telling and is_outage(in_a_row, run.evaluations, run.failures):
+            which = f"all of the first {run.evaluations}" if in_a_row < LATER_FAILURES else f"the last {in_a_row}"
             raise ArnoError(f"{which} evaluations failed; the last one {last}")

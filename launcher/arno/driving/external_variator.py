@@ -17,6 +17,7 @@ from arno.results.folder import check_unused
 from arno.results.result import Result
 from arno.results.run_file import RunFile
 from arno.results.stored import StoredRun
+from arno.runs.amending import amended
 from arno.runs.job import Job
 from arno.runs.resume import reopened
 from arno.settings.defaults import resolve
@@ -39,7 +40,7 @@ def run_external(job: Job, progress: Progress) -> Result:
         if job.resume:
             before = Announcement(RunFile.read(Path(str(job.out))).problem["objectives"], resumable=True)
             problem = announced_problem(before, job.settings, program_files(job.settings))
-            past = stack.enter_context(reopened(job, problem))
+            past = amended(stack.enter_context(reopened(job, problem)), job, problem)
         relay = Relay(job, past, stack, progress)
         if module:
             _conduct(relay, partial(module.run, relay.answer, relay.watch))

@@ -22,8 +22,6 @@ class Monitor:
     def __init__(self, run: Run, progress: Progress) -> None:
         self._run, self._progress, settings, now = run, progress, run.job.settings, time.monotonic()
         self._deadline = now + (settings.time_limit or math.inf)
-        if settings.time_limit:
-            run.stored.file.deadline = round(time.time() + settings.time_limit)
         self._stall = _Stall(settings.stall) if settings.stall else None
         self._show()
         self._next_tick, self._next_save = now + _TICK_SECONDS, now + _SAVE_SECONDS
@@ -35,8 +33,8 @@ class Monitor:
             self._tick(now)
         if after_round and run.job.callback and run.job.callback(run.result()):
             return "the callback has asked for it"
-        if after_round and stall and stall.is_due(run.search.evaluations):
-            stall.look(run.stored.front(), run.search.evaluations)
+        if after_round and stall and stall.is_due(run.evaluations):
+            stall.look(run.front(), run.evaluations)
         if time.monotonic() > self._deadline:
             return "the time limit is reached"
         return stall.reason if stall else None
@@ -51,12 +49,11 @@ class Monitor:
     def _show(self) -> None:
         if not self._progress.is_due:
             return
-        run, stored = self._run, self._run.stored
-        remark = f"front of {len(stored.front()):,}"
-        if failed := stored.state.failures.total():
+        run = self._run
+        remark = f"front of {len(run.front()):,}"
+        if failed := sum(run.failures.values()):
             remark = f"{failed:,} failed, {remark}"
-        done, budget = run.search.evaluations, run.job.settings.evaluations or 0
-        self._progress.update(stored.title, done, budget, remark, self._deadline)
+        self._progress.update(run.title, run.evaluations, run.job.settings.evaluations or 0, remark, self._deadline)
 
 
 def _next_time(began: float, interval: float) -> float:

@@ -22,7 +22,6 @@ from arno_variators import VARIATORS
 from arno_variators.evaluation.simulators.simulator import spelled
 from arno_variators.evaluation.workers import Workers, start_workers
 from arno_variators.problem.problem import Problem
-from arno_variators.search import Search
 
 _STOPS = (State.STOP_VARIATOR, State.SELECTOR_STOPPED)
 _OURS = (*_STOPS, State.START, State.RESET_VARIATOR, State.SELECTOR_RESET)
@@ -44,7 +43,7 @@ class StandIn:
     def __init__(self, spec: str, problem: Problem, parameters: Path, files: Files, offset: tuple[float, ...]) -> None:
         self._spec, self._problem, self._offset = spec, problem, offset
         self._parameters, self._files = parameters, files
-        self._search: Search | None = None
+        self._latest: Run | None = None
 
     def play(self, workers: int | None) -> None:
         """Serves runs until the stop."""
@@ -95,8 +94,8 @@ class StandIn:
         )
         link = CallLink(Session("pisa", _BehindFiles(self._connect)).answer)
         run = Run(Job(resolve(settings, self._problem), keeps_history=False, selector=link), self._problem)
-        self._search = run.search
-        with closing(workers.evaluator(run.journal)) as evaluator:
+        self._latest = run
+        with closing(workers.evaluator(run.tell)) as evaluator:
             Driver(run, evaluator).drive(observe)
 
     def _connect(self, run: RunInfo) -> Survival:
@@ -110,12 +109,12 @@ class StandIn:
 
     def _write_output(self) -> None:
         """One line for each member of the archive: its id, its objectives with the user's signs, its variables."""
-        if self._search and self._output:
-            _, x, values = self._search.found()
+        if self._latest and self._output:
+            _, x, values = self._latest.found()
             lines = []
             for identity, row in sorted(self._survival.rows.items()):
                 if 0 <= row < len(x):
-                    objectives, variables = values[row, : self._config.dim].tolist(), self._search.space.values(x[row])
+                    objectives, variables = values[row, : self._config.dim].tolist(), self._problem.space.values(x[row])
                     lines.append(" ".join(map(spelled, (identity, *objectives, *variables.values()))))
             write_atomically(Path(self._output[0]), "".join(f"{line}\n" for line in lines))
-        self._search = None
+        self._latest = None

@@ -27,7 +27,7 @@ from arno_protocol.requests import Hello, Select
 from arno_protocol.solutions import VIOLATION, packed, unpacked
 from arno_protocol.wire import Message
 from arno_selectors import SELECTORS
-from arno_variators.journal.records import Evaluated, Failure, Members
+from arno_variators.journal.records import Evaluated, Failure
 from arno_variators.problem.problem import Problem, changed
 from arno_variators.problem.solutions import UNKNOWN, SolutionSpace, as_points
 
@@ -65,7 +65,7 @@ class Relay(Intermediary):
         self.refusal = ""
         """What was wrong with the first of the latest requests, if those were refused."""
         self._refusals = 0
-        self._is_interrupted, self._selector_answers, self._sends_solutions = False, True, True
+        self._is_interrupted, self._sends_solutions = False, True
         self._bye_deadline, self._replied, self._longest_turn = math.inf, time.monotonic(), 0.0
 
     def answer(self, request: Message) -> Message:
@@ -96,7 +96,7 @@ class Relay(Intermediary):
         if time.monotonic() > self._bye_deadline:
             raise Stopped(self.stop)
         if self.run and not self.stop:
-            self.run.search.link.watch()
+            self.run.watch()
             self.stop = self._monitor.observe(False) or self.stop
 
     def interrupt(self) -> float:
@@ -120,7 +120,7 @@ class Relay(Intermediary):
         problem = announced_problem(announcement, settings, self._files)
         self.run = run = self._stack.enter_context(Run(replace(self._job, settings=settings), problem, hello, past))
         self._monitor = Monitor(run, self._progress)
-        welcome = {"selector": run.search.selector_name, "offspring": run.search.offspring}
+        welcome = {"selector": run.selector_name, "offspring": run.offspring}
         if not past:
             return welcome
         ids, x, _ = past.state.survivors(past.space, past.goals)
@@ -132,9 +132,9 @@ class Relay(Intermediary):
         assert self.run
         self._record(self.run, request, outcomes)
         try:
-            reply = self.run.select(request.parents)
+            reply = self.run.external_round(request.parents)
         except Stopped as stop:
-            self.stop, self._selector_answers = self.stop or str(stop), False
+            self.stop = self.stop or str(stop)
         self.stop = self.stop or self._monitor.observe(True) or self.stop
         if self.stop:
             raise ProtocolError("finished", self.stop)
@@ -145,26 +145,21 @@ class Relay(Intermediary):
         turn, everyone = time.monotonic() - self._replied, [*ids, *outcomes.failed]
         self._longest_turn = max(self._longest_turn, turn)
         if ids and ids[0] not in outcomes.solutions and self._sends_solutions:
-            self._sends_solutions, file = False, run.stored.file
-            file.settings = replace(file.settings, front="selector")  # Only bye can tell the designs now.
-            run.result(saves=True)
+            self._sends_solutions = False
+            run.expect_designs_at_the_end()
         x = as_points(outcomes.solutions.get(identity, UNKNOWN) for identity in everyone)
-        run.search.adopt(everyone, x)
+        run.adopt(everyone, x)
         if ids:
             signed = objectives * run.problem.goals.signs + 0.0
             values = np.column_stack((signed, np.zeros(len(ids)) if violations is None else violations))
             run.tell(Evaluated(ids, x[: len(ids)], values, seconds=turn * len(ids) / len(everyone)))
         for row, (identity, text) in enumerate(outcomes.failed.items(), len(ids)):
-            run.tell(Evaluated([identity], x[row : row + 1], None, _failure(text, run), turn / len(everyone)))
+            run.tell(Evaluated([identity], x[row : row + 1], None, _failure(text, run.failures), turn / len(everyone)))
 
     def result(self) -> Message:
         assert self.run
-        ids, _, values = self._found(self.run)
+        ids, _, values = self.run.found()
         return {"ids": ids, "objectives": self.run.problem.goals.minimized(values).tolist()}
-
-    def _found(self, run: Run) -> Members:
-        stored = run.stored
-        return run.search.found() if self._selector_answers else stored.state.survivors(stored.space, stored.goals)
 
     def close(self) -> None:
         """Ends the run. The solutions of `bye` stand in for those that did not come with their rounds."""
@@ -172,11 +167,11 @@ class Relay(Intermediary):
             raise ArnoError(self.refusal or "the variator said bye before hello")
         if self.refusal:
             note(f"Note: a request was refused, as {self.refusal}")
-        found = self._found(run)
+        found = run.found()
         x = as_points(map(self._completed, found.ids, found.x[:, 0]))
-        run.close(self.stop or "the variator has said bye", found._replace(x=x), is_interrupted=self._is_interrupted)
-        if self._selector_answers:
-            run.search.link.ask({"type": "bye"})
+        run.close(
+            self.stop or "the variator has said bye", found=found._replace(x=x), is_interrupted=self._is_interrupted
+        )
 
     def _completed(self, identity: int, solution: bytes) -> bytes:
         if solution or identity not in self.solutions:
@@ -185,9 +180,9 @@ class Relay(Intermediary):
         return packed({name: value for name, value in self.solutions[identity].items() if name not in taken})
 
 
-def _failure(text: str, run: Run) -> Failure:
+def _failure(text: str, known: Mapping[str, int]) -> Failure:
     """Failures are counted by reason, so those must stay few, also if each names a line or an id."""
-    reason, known = text.strip().partition("\n")[0][:_REASON_LENGTH] or "failed", run.journal.state.failures
+    reason = text.strip().partition("\n")[0][:_REASON_LENGTH] or "failed"
     if reason not in known:
         pattern = _NUMBER.sub("N", reason)
         if sum(_NUMBER.sub("N", other) == pattern for other in known) > 1:

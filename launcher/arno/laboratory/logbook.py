@@ -9,27 +9,26 @@ import numpy as np
 from arno.formats.experiments_table import Entry, ExperimentsTable
 from arno.formats.variable_cells import are_alike
 from arno.laboratory.readings import Reading, RowReader
+from arno.results.stored import StoredRun
 from arno_protocol.errors import InputError
 from arno_protocol.notes import note
 from arno_variators.evaluation.output_mapper import OutputMapper
 from arno_variators.evaluation.simulators.simulator import EvaluationError
 from arno_variators.journal import records
 from arno_variators.journal.amendments import DISCARDED
-from arno_variators.journal.history import History
-from arno_variators.journal.journal import Journal
-from arno_variators.journal.records import Evaluated
+from arno_variators.journal.records import Evaluated, Record
 from arno_variators.problem.problem import Problem
 
 
 class Logbook:
     """All experiments of a run by id, the waiting ones too."""
 
-    def __init__(self, problem: Problem, history: History, journal: Journal) -> None:
-        self._problem, self._history, self._journal = problem, history, journal
+    def __init__(self, problem: Problem, run: StoredRun) -> None:
+        self._problem, self._run = problem, run
         self._mapper = OutputMapper(problem)
-        self._told = {one.ids[0]: one for evaluated in history.evaluations() for one in evaluated.singles()}
+        self._told = {one.ids[0]: one for evaluated in run.history.evaluations() for one in evaluated.singles()}
         self._known = {identity: Reading.of(one, problem) for identity, one in self._told.items()}
-        self._known |= {identity: Reading(x, {}) for identity, x in journal.state.pending.items()}
+        self._known |= {identity: Reading(x, {}) for identity, x in run.pending.items()}
         self.counts = Counter[str]()
         """How many results, failures and corrections it has recorded."""
         self.refusals: list[str] = []
@@ -39,6 +38,7 @@ class Logbook:
         """Records what is new in a table, which the journal calls `source`. Returns the ids that have a row there."""
         reader, own = RowReader(table, self._problem, self._known), []
         self._moved: list[int] = []
+        self._new: list[Record] = []
         for entry in reader.entries:
             with self._refusing(table, entry):
                 if (identity := reader.identity(entry)) is None:
@@ -54,6 +54,7 @@ class Logbook:
                 self._take(identity, reading, source, _place(table, entry))
                 listed.add(identity)
                 table.set_id(entry, identity)
+        self._run.extended(self._new)
         self._note_on(table, reader)
         return listed
 
@@ -80,7 +81,7 @@ class Logbook:
         for identity in self._at(reading, listed):
             if identity not in self._told or (self._is_complete(reading) and self._told[identity].source == source):
                 return identity
-        return self._journal.state.next_id
+        return max(self._run.state.next_id, max(self._known, default=-1) + 1)
 
     def _is_complete(self, reading: Reading) -> bool:
         return bool(reading.failure) or len(reading.results) == len(self._problem.outputs)
@@ -98,7 +99,7 @@ class Logbook:
                 )
             if identity in self._told or (known and not has_moved):
                 return
-            self._journal.write(records.asked([identity], reading.x[None]), sync=True)
+            self._new.append(records.asked([identity], reading.x[None]))
             self._known[identity] = Reading(reading.x, {})
         elif identity not in self._told:
             self._record(self._evaluated(identity, reading, source), "failure" if reading.failure else "result")
@@ -117,11 +118,11 @@ class Logbook:
             return
         evaluated = self._evaluated(identity, reading, source)._replace(given=told.given)
         note(f"Note: {place}: experiment {identity} is corrected: {self._changes(self._known[identity], reading)}.")
-        self._journal.defer(records.correction([identity], evaluated.x))
+        self._new.append(records.correction([identity], evaluated.x))
         self._record(evaluated, "correction")
 
     def _was_replaced(self, identity: int, reading: Reading) -> bool:
-        written = (evaluated for evaluated in self._history.evaluations_as_written() if identity in evaluated.ids)
+        written = (evaluated for evaluated in self._run.history.evaluations_as_written() if identity in evaluated.ids)
         versions = (Reading.of(one.take([list(one.ids).index(identity)]), self._problem) for one in written)
         return any(np.array_equal(reading.x, old.x) and reading.has_results_of(old) for old in versions)
 
@@ -143,7 +144,7 @@ class Logbook:
         return Evaluated([identity], reading.x[None], values, extras=extras, source=source)
 
     def _record(self, evaluated: Evaluated, kind: str) -> None:
-        self._journal.add(evaluated, sync=True)
+        self._new.append(evaluated.record())
         self._told[evaluated.ids[0]] = evaluated
         self._known[evaluated.ids[0]] = Reading.of(evaluated, self._problem)
         self.counts[kind] += 1

@@ -1,21 +1,20 @@
 """One call of `arno ask` or `arno tell`. The journal gets everything first, and the table last."""
 
 from collections import Counter
-from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from arno.driving.ask_and_tell import hand_out, handed_out, prepared, put_aside
 from arno.formats.experiments_table import ExperimentsTable
 from arno.laboratory.logbook import Logbook
 from arno.results.folder import RUN_FILE
+from arno.runs.amending import amended
 from arno.runs.job import Job
+from arno.runs.preparing import prepare_ask_and_tell
 from arno.runs.resume import reopened
 from arno.runs.run import Run
 from arno.settings.settings import Settings
 from arno_protocol.errors import ArnoError, InputError
 from arno_protocol.notes import note
-from arno_variators.journal.journal import Journal
 from arno_variators.problem.variables import Value
 
 TABLE = "experiments.csv"
@@ -28,31 +27,31 @@ class Session:
         """Begins a run if the folder has none and the settings name a problem. `file` is a second table to take."""
         self._folder = folder
         begins = bool(settings.problem) and not (folder / RUN_FILE).exists()
-        job, self._problem = prepared(Job(settings, str(folder), resume=not begins))
+        job, self._problem = prepare_ask_and_tell(Job(settings, str(folder), resume=not begins))
         if not self._problem.outputs:
             raise InputError("there is nothing to measure, as formulas give every objective and constraint")
-        self._starting = 0
-        """How many starting points a new run brings to the table."""
         if begins:
-            put_aside(run := Run(job, self._problem))
-            self._starting = len(run.journal.state.pending)
-        self._job = replace(job, resume=True)
-        self._take(file)
+            with Run(job, self._problem) as run:
+                run.close()
+        self._take(replace(job, resume=True), file, begins)
         self.waiting: list[dict[str, Value]] = []
         """The id and the variables of each experiment without results, once the session has ended."""
 
-    def _take(self, file: Path | None) -> None:
+    def _take(self, job: Job, file: Path | None, begins: bool) -> None:
         names = list(self._problem.space.variables), self._problem.outputs
-        with reopened(self._job, self._problem) as past, closing(Journal(past.store, past.state)) as journal:
+        with reopened(job, self._problem) as stored:
+            past = amended(stored, job, self._problem)
+            self._starting = len(past.pending) if begins else 0
+            """How many starting points a new run brings to the table."""
             self.table = ExperimentsTable(self._folder / TABLE, *names, is_own=True)
             is_another = file and file.resolve() != self.table.path.resolve()
             other = ExperimentsTable(file, *names, is_own=False) if file and is_another else None
-            logbook = Logbook(self._problem, past.history, journal)
+            logbook = Logbook(self._problem, past)
             self._listed = logbook.take(self.table, TABLE)
             if other:
                 logbook.take(other, str(other.path.absolute()))
         self.recorded: Counter[str] = logbook.counts
-        self._refusals = logbook.refusals
+        self._refusals, self._job = logbook.refusals, replace(job, initial=None)
 
     def ask(self, count: int) -> None:
         """Adds new experiments to the table, but only if they can rest on all that was typed."""
@@ -75,20 +74,17 @@ class Session:
 
     def _go_on(self, count: int) -> bool:
         """Returns whether the table could be saved."""
-        run = Run(self._job, self._problem)
-        try:
-            ids = handed_out(run)
-            ids += (new := hand_out(run, count) if count else [])
+        with Run(self._job, self._problem) as run:
+            new, _ = run.ask(count)
+            run.close()
             if len(new) < count:
-                note(f"Note: only {len(new):,} of {count:,} experiments are new: {run.search.exhausted}.")
-            points = zip(ids, run.search.x(ids), strict=True)
-            self.waiting = [{"id": identity, **self._problem.space.values(x)} for identity, x in points]
+                note(f"Note: only {len(new):,} of {count:,} experiments are new: {run.exhausted}.")
+            self.waiting = [{"id": identity, **self._problem.space.values(x)} for identity, x in run.pending.items()]
             for experiment in self.waiting:
                 if experiment["id"] not in self._listed:
                     self.table.append(experiment)
             return self.table.save()
-        finally:
-            put_aside(run)
+        raise KeyboardInterrupt  # The run has saved its files, and has swallowed it.
 
     def _refuse(self, consequence: str) -> None:
         if self._refusals:

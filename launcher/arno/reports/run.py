@@ -75,7 +75,7 @@ def _notes(stored: StoredRun, run: Evaluations) -> Iterator[str]:
     elif not run.is_feasible.any():
         yield "No feasible design has been found. The least violating one is picked."
     elif stored.has_front_of_all and stored.file.noisy:
-        values = "estimates, by models or as means" if stored.has_estimates else "its means"
+        values = "estimates, by models or as means" if stored.file.estimates else "its means"
         yield f"The problem is noisy. A design of the front shows {values}, under the id of its first evaluation."
 
 

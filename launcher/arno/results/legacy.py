@@ -1,4 +1,4 @@
-"""Run folders of formats 1 and 2 in today's terms, so that nothing else has to know them."""
+"""Run folders of formats 1 to 3 in today's terms, so that nothing else has to know them."""
 
 import json
 from collections.abc import Iterable
@@ -11,6 +11,7 @@ import numpy as np
 from arno.formats.cells import among
 from arno.formats.reader import TableReader
 from arno.formats.text import reading_lines
+from arno.results.folder import FRONT
 from arno_protocol.errors import InputError, ProtocolError
 from arno_protocol.solutions import packed
 from arno_variators.journal.records import Evaluated, Members
@@ -33,12 +34,17 @@ def translated(content: dict[str, Any]) -> dict[str, Any]:
         content = content | {"selector": selector, "only_means": True}
         if any(entry["type"] == "choice" for entry in content["problem"]["variables"].values()):
             content["settings"] = content["settings"] | {"unordered_choices": True}
+    if content["format"] < 4:
+        content = content | {"estimates": content["noisy"] and not content.get("only_means")}
+        if content["settings"].get("asynchronous") and not content["settings"].get("evaluations"):
+            way = {"ask_and_tell": True, "asynchronous": False, "transport": "zmq"}
+            content["settings"] = content["settings"] | way
     return content
 
 
-def saved_result(front: Path, evaluations: Iterable[Evaluated], goals: Goals) -> Members | None:
+def saved_result(folder: Path, version: int, evaluations: Iterable[Evaluated], goals: Goals) -> Members | None:
     """Before format 3, only front.csv told the selector's result, and an external variator's solutions."""
-    saved = _saved_rows(front) if front.exists() else {}
+    saved = _saved_rows(folder / FRONT) if version < 3 and (folder / FRONT).exists() else {}
     found = [
         Members(list(evaluated.ids), evaluated.x, evaluated.values).take(np.flatnonzero(wanted))
         for evaluated in (evaluations if saved else ())

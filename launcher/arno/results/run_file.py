@@ -3,18 +3,22 @@
 import json
 import os
 import sys
-from dataclasses import asdict, dataclass, field, fields
+import time
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
 from arno.formats.replacing import write_atomically
 from arno.results.folder import RUN_FILE
 from arno.results.legacy import translated
+from arno.settings.problems import describe
 from arno.settings.settings import Settings
 from arno.version import __version__
 from arno_protocol.errors import InputError
-from arno_variators.journal.records import FORMAT
 from arno_variators.journal.state import State
+from arno_variators.problem.problem import Problem
+
+FORMAT = 4
 
 
 def _versions() -> dict[str, str]:
@@ -44,9 +48,25 @@ class RunFile:
     versions: dict[str, str] = field(default_factory=_versions)
     """Those on which the course of a run depends."""
     noisy: bool
-    only_means: bool = False
-    """Whether a noisy front has plain means, as an earlier release has left it."""
+    estimates: bool
+    """Whether models estimate the objectives of a noisy front. If not, it has the mean of each design."""
     problem: dict[str, Any]
+
+    @classmethod
+    def begun(cls, settings: Settings, selector: str, problem: Problem, past: "RunFile | None") -> "RunFile":
+        """Returns that of a run that starts now, or goes on. Ask and tell does not change how another run is driven."""
+        time_limit = None if settings.ask_and_tell else settings.time_limit
+        if past and not past.settings.ask_and_tell:
+            settings = replace(settings, ask_and_tell=False)
+        return cls(
+            settings=settings,
+            selector=selector,
+            noisy=problem.noisy,
+            estimates=problem.noisy and bool(problem.space.variables),
+            problem=past.problem if past else describe(problem),
+            seconds=past.seconds if past else 0.0,
+            deadline=round(time.time() + time_limit) if time_limit else None,
+        )
 
     @classmethod
     def read(cls, folder: Path) -> "RunFile":

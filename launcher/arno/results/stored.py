@@ -1,7 +1,7 @@
 """The one way from a journal to a result, for a run that goes on and for one that is read from its folder."""
 
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -10,18 +10,19 @@ from arno.results import summary
 from arno.results.archive import MAX_DESIGNS, Archive, new_archive
 from arno.results.designs import front_of, save_front, tabulate
 from arno.results.export import evaluations_table
-from arno.results.folder import FRONT, JOURNAL
+from arno.results.folder import JOURNAL
 from arno.results.legacy import saved_result
 from arno.results.result import Result
 from arno.results.run_file import RunFile
 from arno.settings.problem_names import is_problem_file
-from arno_protocol.arrays import Points
+from arno_protocol.arrays import Points, Values
 from arno_protocol.callers import resuming
 from arno_protocol.errors import ArnoError, InputError
 from arno_protocol.notes import note
 from arno_variators import PROBLEMS
 from arno_variators.journal.history import EvaluationsSoFar, History
-from arno_variators.journal.records import FORMAT, Members
+from arno_variators.journal.journal import Journal
+from arno_variators.journal.records import Members, Record
 from arno_variators.journal.state import State
 from arno_variators.journal.stores import FileStore, Store, TemporaryStore
 from arno_variators.problem.benchmark import Benchmark
@@ -49,10 +50,22 @@ class StoredRun:
     @cached_property
     def state(self) -> State:
         """Where it stands."""
-        state = self.history.state()
-        if self.folder and self.file.format < FORMAT and self.file.status != "running" and not self.has_front_of_all:
-            state.result = saved_result(self.folder / FRONT, self.history.evaluations(), self.goals)
-        return state
+        return self.history.state()
+
+    @property
+    def pending(self) -> Mapping[int, Values]:
+        """The points that wait for an evaluation, by id."""
+        return self.state.pending
+
+    def extended(self, new: Sequence[Record]) -> Self:
+        """Appends records in one write, and returns the run as it then is. The caller holds the folder's lock."""
+        if not new:
+            return self
+        with closing(Journal(self.store)) as journal:
+            for record in new[:-1]:
+                journal.defer(record)
+            journal.write(new[-1], sync=True)
+        return type(self)(self.file, self.folder)
 
     @cached_property
     def archive(self) -> Archive:
@@ -68,12 +81,7 @@ class StoredRun:
 
     def empty_archive(self, limit: int | None) -> Archive:
         """Returns an archive of the kind that this run has."""
-        return new_archive(self.space, self.goals, noisy=self.file.noisy, estimates=self.has_estimates, limit=limit)
-
-    @property
-    def has_estimates(self) -> bool:
-        """Whether models estimate the objectives of its front of all evaluations."""
-        return self.file.noisy and not self.file.only_means
+        return new_archive(self.space, self.goals, noisy=self.file.noisy, estimates=self.file.estimates, limit=limit)
 
     @property
     def has_front_of_all(self) -> bool:
@@ -105,7 +113,12 @@ class StoredRun:
         """
         if self.has_front_of_all:
             return self.archive.front()
-        return self.state.result or self.state.survivors(self.space, self.goals), False
+        return self.state.result or self._saved_result() or self.state.survivors(self.space, self.goals), False
+
+    def _saved_result(self) -> Members | None:
+        if self.folder and self.file.status != "running":
+            return saved_result(self.folder, self.file.format, self.history.evaluations(), self.goals)
+        return None
 
     def front(self) -> Points:
         """Returns the minimised objectives of its front."""
@@ -132,7 +145,7 @@ class StoredRun:
             evaluated=evaluated,
             benchmark=self.benchmark,
             is_thinned=is_thinned,
-            is_estimated=self.has_front_of_all and self.has_estimates,
+            is_estimated=self.has_front_of_all and file.estimates,
             choices=summary.choices(file.settings, file.selector),
         )
 

@@ -1,38 +1,47 @@
-"""What a resume takes back before it goes on: an outage's failures, all failures, or spurious results."""
+"""What a resume changes in the journal before it goes on: it takes failures or results back, or adds points."""
 
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 
+from arno.results.folder import JOURNAL
 from arno.results.stored import StoredRun
 from arno.runs.job import Job
+from arno.runs.starting_points import starting_records
+from arno_protocol.callers import setting
 from arno_protocol.errors import InputError
-from arno_protocol.notes import note
+from arno_protocol.notes import note, warn
 from arno_variators.journal import records
 from arno_variators.journal.amendments import DISCARDED
+from arno_variators.journal.format_1 import upgrade
 from arno_variators.journal.history import History
-from arno_variators.journal.journal import Journal
-from arno_variators.journal.records import Record
-from arno_variators.journal.state import State
+from arno_variators.problem.problem import Problem
 
 LATER_FAILURES = 200
 
 
-def is_outage(failures_in_a_row: int, state: State) -> bool:
+def is_outage(failures_in_a_row: int, evaluations: int, failures: Mapping[str, int]) -> bool:
     """Tells whether the latest failures are the simulator's rather than the designs': it never worked, or no more."""
-    return failures_in_a_row >= (LATER_FAILURES if state.evaluations > state.failures.total() else 1)
+    return failures_in_a_row >= (LATER_FAILURES if evaluations > sum(failures.values()) else 1)
 
 
-def amended(past: StoredRun, job: Job) -> StoredRun:
-    """Appends the amendments that are due, and returns the run as it then is."""
-    history = past.history
-    _check_discards(history, job.discard)
-    if past.file.status == "failed" and is_outage(in_a_row := history.failures_in_a_row, past.state):
+def amended(past: StoredRun, job: Job, problem: Problem) -> StoredRun:
+    """Appends what is due, and returns the run as it then is."""
+    _check_discards(past.history, job.discard)
+    if upgrade(Path(str(job.out)) / JOURNAL):
+        past = StoredRun(past.file, past.folder)
+    history, in_a_row = past.history, past.history.failures_in_a_row
+    if past.file.status == "failed" and is_outage(in_a_row, past.state.evaluations, past.state.failures):
         note(f"Note: the {in_a_row:,} failures that stopped the run cost no budget, and are tried again.")
-        past = _with(records.outage(history.length - history.failing_from), past)
+        past = past.extended([records.outage(history.length - history.failing_from)])
     if job.discard:
-        past = _with(records.discard(sorted(set(job.discard))), past)
+        past = past.extended([records.discard(sorted(set(job.discard)))])
+    if job.initial is not None:
+        try:
+            past = past.extended(list(starting_records(job, problem, past)))
+        except InputError as error:  # A script may name a file on each day that only its first day needed.
+            warn(f"Note: {setting('initial')} is not used: {error}.")
     return _retrying(past) if job.retry_failed else past
 
 
@@ -50,10 +59,4 @@ def _retrying(past: StoredRun) -> StoredRun:
     failed = [one for one in past.history.evaluations() if one.failure and one.failure.reason != DISCARDED]
     ids = [identity for evaluated in failed for identity in evaluated.ids]
     note(f"Note: {len(ids):,} failed evaluations are tried again.")
-    return _with(records.retry(ids, np.concatenate([one.x for one in failed])), past) if ids else past
-
-
-def _with(record: Record, past: StoredRun) -> StoredRun:
-    with closing(Journal(past.store)) as journal:
-        journal.write(record)
-    return StoredRun(past.file, past.folder)
+    return past.extended([records.retry(ids, np.concatenate([one.x for one in failed]))]) if ids else past

@@ -10,12 +10,14 @@ from arno.settings.settings import Settings
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+    from pathlib import Path
 
     from arno.processes.selector_process import SelectorProcess
     from arno.results.result import Result
     from arno_protocol.links import Link
+    from arno_variators.journal.records import Members
+    from arno_variators.problem.goals import Goals
     from arno_variators.problem.problem import Problem
-    from arno_variators.search import Search
 
 Initial = Iterable[Mapping[str, Any]]
 Callback = Callable[["Result"], object]
@@ -40,10 +42,11 @@ class Job:
 
     # The other fields are objects, which only a caller in the same process can give.
     problem: Problem | None = None
-    initial: Initial | None = None
+    initial: Initial | Result | Path | None = None
+    """Starting points. On a resume, those that the run does not have yet are added."""
     executor: Executor | None = None
     callback: Callback | None = None
-    on_round: Callable[[Search], None] | None = None
-    """Is called after each round, also after those that a resume replays."""
+    on_round: Callable[[int, Goals, Callable[[], Members]], None] | None = None
+    """After each round, also a replayed one: gets the count of evaluations, and can ask for the selector's result."""
     selector: SelectorProcess | Link | None = None
     """A process that waits for its orders, or a selector that is there already."""

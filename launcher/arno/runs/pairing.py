@@ -54,7 +54,8 @@ def _remote(endpoint: str, settings: Settings) -> Iterator[Link]:
 @contextmanager
 def _own(settings: Settings, started: SelectorProcess | None, watch: Callable[[], None]) -> Iterator[Link]:
     """`watch` is called while the selector waits for another program."""
-    if settings.transport == "inline" or split_spec(str(settings.selector))[0] in SELECTORS.own:
+    is_users_class = split_spec(str(settings.selector))[0] in SELECTORS.own
+    if settings.transport == "inline" or settings.ask_and_tell or is_users_class:
         from arno_selectors.session import Session
 
         with Session.from_spec(str(settings.selector), watch) as session:

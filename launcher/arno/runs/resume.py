@@ -1,30 +1,33 @@
 """Going on with a run that has stopped: its settings and its folder."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from arno.results.folder import JOURNAL, locked
+from arno.results.folder import locked
 from arno.results.run_file import RunFile
 from arno.results.stored import StoredRun
-from arno.runs.amending import amended
-from arno.runs.identity import checked_description, relocated
+from arno.runs.identity import changed_evaluation, checked_description, relocated
 from arno.runs.job import Job
+from arno.settings.algorithms import find_algorithm
+from arno.settings.defaults import free_of_units
 from arno.settings.problem_names import is_problem_file
 from arno.settings.settings import Settings
 from arno_protocol.callers import setting
 from arno_protocol.errors import InputError
-from arno_protocol.notes import note
-from arno_variators import PROBLEMS
-from arno_variators.journal.format_1 import upgrade
-from arno_variators.journal.records import FORMAT
+from arno_protocol.notes import note, warn
+from arno_protocol.options import Registry
+from arno_selectors import SELECTORS
+from arno_variators import PROBLEMS, VARIATORS
 from arno_variators.problem.problem import Problem
+
+METHOD = ("algorithm", "selector", "variator", "population", "offspring", "seed")
 
 
 def resumed_settings(folder: Path, changes: dict[str, Any], *, has_problem: bool = False) -> Settings:
-    """Returns the settings of the run in a folder, with those changes that are not None."""
+    """Returns the settings of the run in a folder, with those changes that are not None. Its method cannot change."""
     file = RunFile.read(folder)
     settings = relocated(file.settings, folder, file.folder)
     if not file.is_resumable:
@@ -37,31 +40,45 @@ def resumed_settings(folder: Path, changes: dict[str, Any], *, has_problem: bool
             raise InputError(
                 f"{setting('problem')} says where a problem file has moved to; a run cannot change its problem"
             )
-    # A cluster's address seldom outlasts its run.
-    settings = replace(settings, dask=None)
-    return replace(settings, **{name: value for name, value in changes.items() if value is not None})
+    stated = {name: value for name, value in changes.items() if value is not None}
+    for name in METHOD:
+        if name in stated and not _means_the_same(name, now := stated.pop(name), then := getattr(settings, name)):
+            began = f"with {setting(name, then)}" if then is not None else "without it"
+            warn(f"Note: {setting(name, now)} is not used, as the run goes on as it began, {began}.")
+    # A cluster's address seldom outlasts its run, and Arno evaluates unless the caller says otherwise.
+    return replace(replace(settings, dask=None, ask_and_tell=False), **stated)
+
+
+def _means_the_same(name: str, now: Any, then: Any) -> bool:
+    """A run keeps its parts with all their options written out."""
+    registries: dict[str, Registry[Any]] = {"selector": SELECTORS, "variator": VARIATORS}
+    with suppress(InputError):
+        if then and name == "algorithm":
+            return find_algorithm(now) == find_algorithm(then)
+        if then and (parts := registries.get(name)):
+            return parts.create(then) in (parts.create(now), parts.create(free_of_units(now, parts)))
+    return bool(now == then)
 
 
 def as_begun(settings: Settings, folder: Path) -> Settings:
     """Returns the settings with the method that the run in a folder began with, whatever today's defaults are."""
     begun = RunFile.read(folder).settings
-    method = ("algorithm", "selector", "variator", "population", "offspring", "seed", "unordered_choices")
-    return replace(settings, **{name: getattr(begun, name) for name in method})
+    return replace(settings, **{name: getattr(begun, name) for name in (*METHOD, "unordered_choices")})
 
 
 @contextmanager
 def reopened(job: Job, problem: Problem) -> Iterator[StoredRun]:
-    """Locks the folder of a run, and yields that run if the job can go on with it."""
+    """Locks the folder of a run, and yields that run if the job can go on with it. Nothing is written."""
     folder = Path(str(job.out))
     with locked(folder):
         past = StoredRun.read(folder)
-        past.file.format = FORMAT  # It goes on from its journal alone, whatever front.csv holds.
-        past.file.problem = checked_description(past.file, problem, accept_changes=job.accept_changes)
+        if job.settings.ask_and_tell and (change := changed_evaluation(past.file, problem)):
+            warn(f"Note: {change}. The results so far still count.")
+        accept_changes = job.accept_changes or job.settings.ask_and_tell
+        past.file.problem = checked_description(past.file, problem, accept_changes=accept_changes)
         budget, spent = job.settings.evaluations or 0, past.state.evaluations
         if 0 < budget < spent and budget != past.file.settings.evaluations:
             raise InputError(f"{setting('evaluations')} is the total budget, and {spent:,} are spent already")
         if past.history.damage_note:
             note(past.history.damage_note)
-        if upgrade(folder / JOURNAL):
-            past = StoredRun(past.file, folder)
-        yield amended(past, job)
+        yield past

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from arno.formats.points import Starts, read_starts, starts_from_maps
+from arno.results.result import Result
 from arno.results.stored import StoredRun, journal_table
 from arno.runs.job import Job
 from arno_protocol.errors import InputError
@@ -48,9 +49,12 @@ def starting_records(job: Job, problem: Problem, past: StoredRun | None = None) 
 
 def _read(job: Job, problem: Problem) -> Starts:
     keeps_repeats = job.settings.duplicates == "evaluate"
-    if job.initial is not None:
-        return starts_from_maps(job.initial, problem, keeps_repeats=keeps_repeats)
-    if (path := Path(str(job.settings.initial))).is_dir():
+    source = Path(str(job.settings.initial)) if job.initial is None else job.initial
+    if isinstance(source, Result):
+        source = source.history
+    if not isinstance(path := source, Path):
+        return starts_from_maps(source, problem, keeps_repeats=keeps_repeats)
+    if path.is_dir():
         columns, rows = journal_table(path)
         evaluations = (dict(zip(columns, row, strict=True)) for row in rows)
         return starts_from_maps(evaluations, problem, keeps_repeats=keeps_repeats)
@@ -59,7 +63,7 @@ def _read(job: Job, problem: Problem) -> Starts:
 
 def _starting_solutions(job: Job, problem: CustomProblem, past: StoredRun | None) -> Iterator[Record]:
     """All are evaluated, each once."""
-    if job.settings.initial:
+    if job.settings.initial or isinstance(job.initial, Path | Result):
         raise InputError("the starting points of a CustomProblem are a list of solutions, not a file")
     pack = SolutionPacker(problem.goals.names)
     solutions = dict.fromkeys(packed_solution(one, pack, "initial") for one in job.initial or ())

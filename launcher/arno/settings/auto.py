@@ -27,7 +27,7 @@ def is_auto(settings: Settings) -> bool:
     return split_spec(settings.algorithm or "")[0] == "auto"
 
 
-def with_auto(settings: Settings, problem: Problem, *, has_budget: bool = True) -> Settings:
+def with_auto(settings: Settings, problem: Problem) -> Settings:
     """Names `auto` on a user's problem if no method is named, and fills in where it departs from its row."""
     names_method = settings.algorithm or settings.selector or settings.variator or not settings.has_own_selector
     if not names_method and not problem.benchmark:
@@ -36,7 +36,7 @@ def with_auto(settings: Settings, problem: Problem, *, has_budget: bool = True) 
         return settings
     if settings.has_own_selector and not settings.selector and default_selector(len(problem.goals.signs)) != "sms-emoa":
         settings = replace(settings, selector=default_selector(len(problem.goals.signs)))
-    budget = _budget(settings, problem) if has_budget else _USUAL
+    budget = _budget(settings, problem)
     if budget >= _CHEAP:
         settings = replace(settings, population=settings.population or min(budget // _GENERATIONS, DEFAULT_POPULATION))
     if settings.variator:
@@ -58,4 +58,4 @@ def _budget(settings: Settings, problem: Problem) -> int:
     """Returns how many evaluations the user expects. The default says nothing of a run that the clock will end."""
     if settings.evaluations:
         return settings.evaluations
-    return _USUAL if settings.time_limit or problem.source else DEFAULT_EVALUATIONS
+    return _USUAL if settings.time_limit or settings.ask_and_tell or problem.source else DEFAULT_EVALUATIONS

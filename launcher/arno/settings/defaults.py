@@ -51,7 +51,7 @@ def resolve(settings: Settings, problem: Problem | None) -> Settings:
         population=population,
         offspring=offspring,
         front=settings.front or default_front(replace(settings, selector=selector)),
-        evaluations=settings.evaluations or DEFAULT_EVALUATIONS,
+        evaluations=settings.evaluations or (None if settings.ask_and_tell else DEFAULT_EVALUATIONS),
         seed=secrets.randbelow(2**31) if settings.seed is None else settings.seed,
     )
 

@@ -64,6 +64,8 @@ class Settings:
     """How external programs talk."""
     normalize: bool | None = None
     """Whether the objectives and the constraints come in any units, so that the method must not depend on those."""
+    ask_and_tell: bool = False
+    """Whether the user makes the evaluations. Such a run needs no budget, and its selector is in the user's process."""
     unordered_choices: bool = False
     """Whether the search ignores the order of every choice, because the run began so."""
 
@@ -102,5 +104,5 @@ class Settings:
 
     @property
     def is_replayable(self) -> bool:
-        """Arno cannot repeat the order in which workers finish, a selector elsewhere, or an external variator."""
-        return not (self.asynchronous or self.connect or self.has_external_variator)
+        """Arno cannot repeat the order in which workers or a user answer, or a selector or a variator elsewhere."""
+        return not (self.asynchronous or self.ask_and_tell or self.connect or self.has_external_variator)

@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_right
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -21,7 +22,8 @@ from arno.settings.settings import Settings
 from arno.studies.plan import FORMAT, Trial
 from arno_protocol.arrays import Points
 from arno_protocol.errors import ArnoError, InputError
-from arno_variators.search import Search
+from arno_variators.journal.records import Members
+from arno_variators.problem.goals import Goals
 
 
 class Outcome(NamedTuple):
@@ -99,13 +101,13 @@ class _Marks:
         earlier = Outcome.load(self._folder, trial) if self._folder and job.resume else None
         self.fronts = earlier.fronts if earlier else {}
 
-    def on_round(self, search: Search) -> None:
-        reached = self._marks[: bisect_right(self._marks, search.evaluations)]
+    def on_round(self, evaluations: int, goals: Goals, found: Callable[[], Members]) -> None:
+        reached = self._marks[: bisect_right(self._marks, evaluations)]
         if len(reached) != len(self.fronts):  # They are fewer once a replay has begun.
-            front = front_of(search.found(), search.goals)
+            front = front_of(found(), goals)
             self.fronts = {mark: self.fronts.get(mark, front) for mark in reached}
             if self._folder:
-                Outcome(self.fronts, search.goals.objectives).save(self._folder, self._trial)
+                Outcome(self.fronts, goals.objectives).save(self._folder, self._trial)
 
 
 def run_trial(trial: Trial, folder: Path) -> Outcome:

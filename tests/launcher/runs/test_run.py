@@ -25,7 +25,7 @@ def test_a_run_writes_its_files_and_sums_up(cli):
         folder,
     ):
         assert str(fact) in run.stdout
-    assert (saved["format"], saved["status"], saved["evaluations"], saved["failures"]) == (3, "finished", 777, 0)
+    assert (saved["format"], saved["status"], saved["evaluations"], saved["failures"]) == (4, "finished", 777, 0)
     assert saved["settings"]["selector"].startswith("sms-emoa:")
     assert saved["settings"]["offspring"] == 1
     assert Path("front.png").read_bytes().startswith(b"\x89PNG")
@@ -195,7 +195,10 @@ def endless(start):
     wait_for(lambda: lines("hung"))
     run.family = descendants(run)
     by_module = {child.cmdline()[3]: child for child in run.family if "-m" in child.cmdline()}
-    run.halves = {half: by_module[f"arno.processes.{half}_main"] for half in ("selector", "variator")}
+    run.halves = {
+        "selector": by_module["arno.processes.selector_main"],
+        "variator": by_module["arno.driving.variator_main"],
+    }
     yield run
     wait_for(lambda: not any(is_running(child.pid) for child in run.family), seconds=10)
     wait_for(lambda: not list(start.temporary.iterdir()), seconds=10)

@@ -1,4 +1,4 @@
-"""Where evaluations run: in this process, or on workers. Either way, each is journaled as soon as it returns."""
+"""Where evaluations run: in this process, or on workers. Either way, each is told as soon as it returns."""
 
 import queue
 import sys
@@ -16,10 +16,11 @@ from arno_protocol.errors import ArnoError
 from arno_protocol.notes import note
 from arno_variators.evaluation.output_mapper import Mapped
 from arno_variators.evaluation.task import Attempt, Task
-from arno_variators.journal.journal import Journal
 from arno_variators.journal.records import Evaluated, Extras, Failure
 
 Vectorized = Callable[[Points], tuple[Points, Extras | None]]
+Tell = Callable[[Evaluated], None]
+"""Keeps evaluations safe. It is called in any thread."""
 
 
 class Evaluator(ABC):
@@ -57,8 +58,8 @@ def _evaluated(identity: int, x: Points, attempt: Attempt) -> Evaluated:
 class LocalEvaluator(Evaluator):
     """Evaluates in this process: whole batches with `vectorized`, and single points with `task`."""
 
-    def __init__(self, journal: Journal, task: Task, vectorized: Vectorized | None) -> None:
-        self._journal, self._task, self._vectorized = journal, task, vectorized
+    def __init__(self, tell: Tell, task: Task, vectorized: Vectorized | None) -> None:
+        self._tell, self._task, self._vectorized = tell, task, vectorized
         self._done: list[Evaluated] = []
         self._watched = time.monotonic()
 
@@ -102,7 +103,7 @@ class LocalEvaluator(Evaluator):
         return True
 
     def _keep(self, evaluated: Evaluated) -> None:
-        self._journal.add(evaluated)
+        self._tell(evaluated)
         self._done.append(evaluated)
 
     def collect(self, watch: Callable[[], None]) -> list[Evaluated]:
@@ -118,13 +119,13 @@ class WorkerEvaluator(Evaluator):
 
     def __init__(
         self,
-        journal: Journal,
+        tell: Tell,
         task: Task,
         executor: Executor,
         workers: Callable[[], int],
         are_missing: Callable[[], bool],
     ) -> None:
-        self._journal, self._task = journal, task
+        self._tell, self._task = tell, task
         self._executor, self._workers, self._are_missing = executor, workers, are_missing
         self._under_way: set[Future[Attempt]] = set()
         self._done: queue.SimpleQueue[Evaluated | Exception] = queue.SimpleQueue()
@@ -154,7 +155,7 @@ class WorkerEvaluator(Evaluator):
         try:
             evaluated = _evaluated(identity, x, _outcome(future))
             if not (self._closed and evaluated.failure):  # That failure is our own doing.
-                self._journal.add(evaluated)
+                self._tell(evaluated)
             self._done.put(evaluated)
         except Exception as error:
             self._done.put(error)

@@ -17,11 +17,10 @@ from arno_protocol.errors import InputError
 from arno_protocol.machine import system
 from arno_protocol.notes import note
 from arno_variators.evaluation.cluster import dask_executor
-from arno_variators.evaluation.evaluators import Evaluator, LocalEvaluator, WorkerEvaluator
+from arno_variators.evaluation.evaluators import Evaluator, LocalEvaluator, Tell, WorkerEvaluator
 from arno_variators.evaluation.output_mapper import OutputMapper
 from arno_variators.evaluation.simulators.simulator import Answer, EvaluationError, Point, Simulator
 from arno_variators.evaluation.task import Task
-from arno_variators.journal.journal import Journal
 from arno_variators.problem.benchmark import Benchmark
 from arno_variators.problem.problem import Problem
 
@@ -30,7 +29,7 @@ from arno_variators.problem.problem import Problem
 class Workers:
     """Makes evaluators for one problem. `count` tells how many evaluations can run at once."""
 
-    evaluator: Callable[[Journal], Evaluator]
+    evaluator: Callable[[Tell], Evaluator]
     count: Callable[[], int] = lambda: 1
 
 
