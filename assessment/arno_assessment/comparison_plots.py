@@ -8,8 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from arno_assessment.arrays import Points, Values
-from arno_assessment.attainment import median_attainment
-from arno_assessment.attainment_plots import staircase
+from arno_assessment.attainment import median_attainment, staircase
 from arno_assessment.plots import COLORS, look
 from arno_assessment.typesetting import Table
 from arno_assessment.volume import reference_behind

@@ -63,7 +63,7 @@ class Contests:
 
     def plot(self, path: Path) -> None:
         """Saves the attainment surfaces."""
-        from arno_assessment.attainment_plots import Contest, attainment_figure
+        from arno_assessment.attainment import Contest, attainment_figure
         from arno_assessment.plots import style
 
         if len(self._groups) > _MOST_PICTURES:

@@ -6,7 +6,7 @@ import numpy as np
 
 from arno.results.designs import best_rows
 from arno.results.means import Means
-from arno_assessment.thinning import evenly_spread
+from arno_assessment.choosing import evenly_spread
 from arno_assessment.volume import is_nondominated
 from arno_protocol.arrays import Mask, Points
 from arno_variators.journal.records import Evaluated, Members

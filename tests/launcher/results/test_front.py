@@ -12,7 +12,7 @@ from scipy.spatial.distance import cdist
 import arno
 from arno.results.archive import Archive
 from arno.results.stored import front_table, journal_table
-from arno_assessment.thinning import evenly_spread
+from arno_assessment.choosing import evenly_spread
 from arno_variators.journal.records import Evaluated
 from processes import record, rows
 from talk import ALL_SELECTORS
