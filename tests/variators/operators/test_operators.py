@@ -9,9 +9,9 @@ from scipy import stats
 import arno
 import oracles
 from arno_variators import VARIATORS, Brood
-from arno_variators.operators import polynomial
+from arno_variators.operators import mutation
 from arno_variators.operators.cma import Strategy
-from arno_variators.operators.volume_gradient import penalized_volume, volume_gradient
+from arno_variators.operators.gradient import penalized_volume, volume_gradient
 from arno_variators.pool import Pool
 from arno_variators.problem.space import Space
 
@@ -185,7 +185,7 @@ def test_the_quick_ways_for_few_numbers_give_what_the_array_operations_give(symm
     rows = np.vstack((rng.choice([0, 1, 0.3, *rng.random(6)], (2, 500)), rng.random((3, 500))))
     assert sbx.one_pair(*rows.tolist()) == pytest.approx(sbx.children(*rows[:, None]), abs=1e-14)
     space = Space({f"x{i}": arno.Real(0, 1) for i in range(500)})
-    plain = polynomial.mutate_few(rows[:2].tolist(), 0.5, 5, np.random.default_rng(1), symmetric=symmetric)
+    plain = mutation.mutate_few(rows[:2].tolist(), 0.5, 5, np.random.default_rng(1), symmetric=symmetric)
     rng = np.random.default_rng(1)
-    chosen = polynomial.choose(rows[:2], 0.5, rng)
-    assert plain == pytest.approx(polynomial.mutate(rows[:2], chosen, 5, space, rng, symmetric=symmetric), abs=1e-14)
+    chosen = mutation.choose(rows[:2], 0.5, rng)
+    assert plain == pytest.approx(mutation.mutate(rows[:2], chosen, 5, space, rng, symmetric=symmetric), abs=1e-14)

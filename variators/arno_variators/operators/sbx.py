@@ -6,7 +6,7 @@ import numpy as np
 
 from arno_protocol.arrays import Points
 from arno_protocol.options import option
-from arno_variators.operators.polynomial import choose, inside, mutate, mutate_few
+from arno_variators.operators.mutation import choose, inside, mutate, mutate_few
 from arno_variators.operators.variator import Brood, Variator
 from arno_variators.problem.space import clipped
 
