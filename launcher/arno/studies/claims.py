@@ -1,4 +1,4 @@
-"""Judges a paper's claims by a study's runs.
+"""Judges a paper's claims by a study's runs, and counts how far the runs agree with its published values.
 
 A claim is a number of comparisons, each with a one-sided test for it and one against it. It is reproduced if all tests
 for it are significant, which needs no correction, and refuted if one against it is, after Holm's correction.
@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arno.studies.plan import Claim
+from arno.studies.plan import Claim, PublishedValue
 from arno.studies.results import Results
 from arno_assessment.arrays import Values
 from arno_assessment.indicators import INDICATORS
@@ -22,6 +22,8 @@ from arno_assessment.typesetting import Table
 VERDICTS = _REPRODUCED, _REFUTED, _UNDECIDED = "reproduced", "not reproduced", "not decided by this many runs"
 _COUNTS = ("for", "open", "against", "not run")
 _NAMED = 3
+DEVIATIONS = 2
+"""A paper's own scatter reaches this many of its standard deviations from its value: about 95% of its runs."""
 
 
 class _Test(NamedTuple):
@@ -144,3 +146,53 @@ def _around(value: float, deviation: float, claim: Claim) -> list[float]:
     slack = float(np.dot(claim.within, (1, abs(value), deviation)))
     slack = max(slack, 1e-300)  # A value that equals the published one is within.
     return [value - slack, value + slack]
+
+
+class Beside(NamedTuple):
+    """A published value, and our runs for it."""
+
+    published: PublishedValue
+    values: list[float]
+    average: float
+
+    @property
+    def is_within_their_scatter(self) -> bool:
+        """False where the paper gives no standard deviation."""
+        value, deviation = self.published.value, self.published.deviation
+        return deviation is not None and abs(self.average - value) <= DEVIATIONS * deviation
+
+    @property
+    def is_within_our_runs(self) -> bool:
+        """Whether the published value lies between the best and the worst of our runs."""
+        return min(self.values) <= self.published.value <= max(self.values)
+
+
+def beside_published(results: Results) -> list[Beside]:
+    """Returns the published values for which there are runs."""
+    middle, found = np.mean if results.plan.average == "mean" else np.median, []
+    for figure in results.plan.published:
+        problem = results.problems.get(figure.problem)
+        is_measured = problem and figure.indicator in problem.measuring.indicators
+        samples = problem.samples(figure.indicator, figure.evaluations) if problem and is_measured else {}
+        if values := samples.get(figure.algorithm):
+            found.append(Beside(figure, values, float(middle(values))))
+    return found
+
+
+def agreement(claims: Sequence[Judged], figures: Sequence[Beside], published: int) -> dict[str, str]:
+    """Returns a line on the claims, their comparisons and the published values, as far as the study has those."""
+    lines = {}
+    if claims:
+        verdicts = Counter(claim.verdict for claim in claims)
+        lines["claims"] = ", ".join(f"{verdicts[verdict]:,} {verdict}" for verdict in VERDICTS)
+        lines["comparisons"] = counted(sum((claim.counts for claim in claims), Counter[str]()))
+    if published:
+        stated = [figure for figure in figures if figure.published.deviation is not None]
+        parts = [f"{sum(figure.is_within_our_runs for figure in figures):,} of {len(figures):,} lie within our runs"]
+        if stated:
+            within = sum(figure.is_within_their_scatter for figure in stated)
+            parts.insert(0, f"ours are within {DEVIATIONS} published deviations for {within:,} of {len(stated):,}")
+        if missing := published - len(figures):
+            parts.append(f"{missing:,} not run")
+        lines["published values"] = "; ".join(parts)
+    return lines

@@ -8,8 +8,7 @@ import numpy as np
 
 from arno.formats.writer import write_table
 from arno.reports.writing import write_report
-from arno.studies.agreement import Beside, agreement, beside_published
-from arno.studies.claims import claims_table, counted, judge
+from arno.studies.claims import Beside, agreement, beside_published, claims_table, counted, judge
 from arno.studies.results import RESULTS, ProblemResults, Results
 from arno_assessment.comparison_plots import comparison_figure, heat_map, published_figure
 from arno_assessment.comparison_tables import Compared, Published, ranks_table
