@@ -1,9 +1,7 @@
 """The indicators of fronts in files."""
 
-import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,9 +15,11 @@ from arno_assessment.indicators import VOLUMES, IndicatorReference
 from arno_assessment.volume import MAX_EXACT_OBJECTIVES, estimated_hypervolume, hypervolume, is_costly, is_nondominated
 from arno_protocol.arrays import Points, Values
 from arno_protocol.errors import InputError, about
+from arno_protocol.notes import note
 from arno_variators import PROBLEMS
 
 _METHODS = {"fastest": hypervolume, "hoy": hoy_hypervolume, "estimate": estimated_hypervolume}
+_NEED_A_FRONT = ("hvr", "hvd", "eps", "eps*", "coverage", "igd", "igd+", "igdp", "gd")
 
 
 class Assessed(NamedTuple):
@@ -51,40 +51,32 @@ class Assessment:
         files = {path: read_fronts(Path(path), self.objectives) for path in paths}
         problems: dict[str, dict[str, Fronts]] = {}
         for path, file in files.items():
-            for note in file.notes:
-                _note(note)
+            for text in file.notes:
+                note(f"Note: {text}.")
             for problem, fronts in file.problems.items():
                 problems.setdefault(problem, {})[path] = fronts
         front = self.reference_front
         given = {str(front): read_reference(front, self.objectives)} if front else {}
         if len(problems.keys() - {""}) < 2:  # Files that name no problem belong to the only one.
             read = {path: fronts for path, file in files.items() for fronts in file.problems.values()}
-            return self._of_problem(read, given, _note)
+            return self._of_problem(read, given)
         assessed = []
         for problem, read in problems.items():
             name = problem or "the files that name no problem"
             with about(name):
-                assessed += self._of_problem(read, given, partial(_note, subject=name))
+                assessed += self._of_problem(read, given, subject=f"{name}: ")
         return assessed
 
-    def _of_problem(
-        self, read: dict[str, Fronts], given: dict[str, Fronts], note: Callable[[str], None]
-    ) -> list[Assessed]:
+    def _of_problem(self, read: dict[str, Fronts], given: dict[str, Fronts], subject: str = "") -> list[Assessed]:
         measuring, signs = self.measuring, _signs(read | given, self.maximize)
         for fronts in given.values():
             measuring = replace(measuring, reference_front=fronts.sets[0].points.tolist())
         sets = [(path, one) for path, fronts in read.items() for one in fronts.sets]
         minimized = [one.points * signs for _, one in sets]
-        is_beyond_exact = self.method == "fastest" and len(signs) > MAX_EXACT_OBJECTIVES
-        method = "estimate" if is_beyond_exact else self.method
+        method = "estimate" if self.method == "fastest" and len(signs) > MAX_EXACT_OBJECTIVES else self.method
         reference = measuring.reference(minimized, signs, self._benchmark(read, signs), _METHODS[method])
-        _note_defaults(measuring, reference, signs, note)
-        if any(name in VOLUMES for name in measuring.indicators):
-            _note_sets_beyond(reference, note)
-            if is_beyond_exact:
-                note(f"with more than {MAX_EXACT_OBJECTIVES} objectives the hypervolume is an estimate")
-            elif method != "estimate" and len(signs) > 7 and any(map(is_costly, minimized)):
-                note("so large an exact hypervolume may take very long; --method estimate does not")
+        for text in self._notes(reference, signs, method):
+            note(f"Note: {subject}{text}.")
         names, assessed = next(iter(read.values())).names, []
         for (path, one), points in zip(sets, minimized, strict=True):
             values = {name: reference.measure(name, points) for name in measuring.indicators}
@@ -101,34 +93,33 @@ class Assessment:
             raise InputError(f"{name} has {count} objectives, all minimised; these fronts have not")
         return name
 
-
-def _note_defaults(
-    measuring: Measuring, reference: IndicatorReference, signs: Values, note: Callable[[str], None]
-) -> None:
-    wanted = measuring.indicators
-    if reference.given_front is None:
-        alone = [
-            name for name in wanted if name in ("hvr", "hvd", "eps", "eps*", "coverage", "igd", "igd+", "igdp", "gd")
-        ]
-        if alone and len(reference.fronts) == 1:
-            raise InputError(f"{alone[0]} needs --reference-front, --problem, or further sets to compare with")
-        if alone or "spread" in wanted:
-            note("the reference front is the non-dominated points of all sets")
-    turn = 1 if measuring.normalize else signs
-    if "r2" in wanted and not measuring.ideal_point:
-        note(f"the ideal point is {_spelled(reference.ideal * turn)}; --ideal-point sets it")
-    if any(name in VOLUMES for name in wanted) and not measuring.reference_point:
-        note(f"the reference point is {_spelled(reference.point * turn)}; --reference-point sets it")
-
-
-def _note_sets_beyond(reference: IndicatorReference, note: Callable[[str], None]) -> None:
-    sets = [reference.scaled(points) for points in reference.fronts if len(points)]
-    if count := sum(not (points < reference.point).all(axis=1).any() for points in sets):
-        which = "" if len(sets) == 1 else f" in {count:,} of {len(sets):,} sets"
-        note(
-            f"no point{which} is better than the reference point in every objective, so the hypervolume is 0; "
-            "--reference-point moves that point, and --maximize says which objectives are maximised"
-        )
+    def _notes(self, reference: IndicatorReference, signs: Values, method: str) -> Iterator[str]:
+        """Says what had to be derived, and what to expect of the hypervolume."""
+        measuring, wanted = self.measuring, self.measuring.indicators
+        if reference.given_front is None:
+            alone = [name for name in wanted if name in _NEED_A_FRONT]
+            if alone and len(reference.fronts) == 1:
+                raise InputError(f"{alone[0]} needs --reference-front, --problem, or further sets to compare with")
+            if alone or "spread" in wanted:
+                yield "the reference front is the non-dominated points of all sets"
+        turn = 1 if measuring.normalize else signs
+        if "r2" in wanted and not measuring.ideal_point:
+            yield f"the ideal point is {_spelled(reference.ideal * turn)}; --ideal-point sets it"
+        if not any(name in VOLUMES for name in wanted):
+            return
+        if not measuring.reference_point:
+            yield f"the reference point is {_spelled(reference.point * turn)}; --reference-point sets it"
+        sets = [reference.scaled(points) for points in reference.fronts if len(points)]
+        if count := sum(not (points < reference.point).all(axis=1).any() for points in sets):
+            which = "" if len(sets) == 1 else f" in {count:,} of {len(sets):,} sets"
+            yield (
+                f"no point{which} is better than the reference point in every objective, so the hypervolume is 0; "
+                "--reference-point moves that point, and --maximize says which objectives are maximised"
+            )
+        if method != self.method:
+            yield f"with more than {MAX_EXACT_OBJECTIVES} objectives the hypervolume is an estimate"
+        elif method != "estimate" and len(signs) > 7 and any(map(is_costly, reference.fronts)):
+            yield "so large an exact hypervolume may take very long; --method estimate does not"
 
 
 def _signs(read: dict[str, Fronts], maximize: Sequence[str]) -> Values:
@@ -148,7 +139,3 @@ def _signs(read: dict[str, Fronts], maximize: Sequence[str]) -> Values:
 
 def _spelled(point: Values) -> str:
     return ",".join(f"{value + 0:.6g}" for value in point)
-
-
-def _note(text: str, subject: str = "") -> None:
-    print(f"Note: {subject}: {text}." if subject else f"Note: {text}.", file=sys.stderr, flush=True)
