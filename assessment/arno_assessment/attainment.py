@@ -16,27 +16,26 @@ from arno_assessment.volume import reference_behind
 _PIXELS = 500
 
 
-def attainment_surfaces(fronts: Sequence[Points], levels: Sequence[int]) -> list[Points]:
-    """Returns for each level the corners, from left to right, of the region that at least so many fronts reach."""
+def attainment_surface(fronts: Sequence[Points], level: int) -> Points:
+    """Returns the corners, from left to right, of the region that at least so many fronts reach."""
     found = [front for front in fronts if len(front)]
-    surfaces: list[Points] = [np.empty((0, 2))] * len(levels)
-    for place, level in enumerate(levels):
-        if level <= len(found):
-            sets = np.repeat(np.arange(len(found)), [len(front) for front in found])
-            corners = moocore.eaf(np.vstack(found), sets, percentiles=[100 * (level - 0.5) / len(found)])[:, :2]
-            surfaces[place] = corners[np.argsort(corners[:, 0])]
-    return surfaces
+    if level > len(found):
+        return np.empty((0, 2))
+    sets = np.repeat(np.arange(len(found)), [len(front) for front in found])
+    corners: Points = moocore.eaf(np.vstack(found), sets, percentiles=[100 * (level - 0.5) / len(found)])[:, :2]
+    return corners[np.argsort(corners[:, 0])]
 
 
 def median_attainment(fronts: Sequence[Points]) -> Points:
     """Returns the corners of the region that at least half of the fronts reach."""
-    return attainment_surfaces(fronts, [(len(fronts) + 1) // 2])[0]
+    return attainment_surface(fronts, (len(fronts) + 1) // 2)
 
 
 def attainment_function(fronts: Sequence[Points], first: Values, second: Values) -> Points:
     """Returns the fraction of the fronts that reach each point of a grid, with a row for each value of `second`."""
     reached = np.zeros((len(second), len(first)))
-    for corners in attainment_surfaces(fronts, range(1, len(fronts) + 1)):
+    for level in range(1, len(fronts) + 1):
+        corners = attainment_surface(fronts, level)
         lowest = np.concatenate(([np.inf], corners[:, 1]))[np.searchsorted(corners[:, 0], first, side="right")]
         reached += lowest <= second[:, None]
     return reached / len(fronts)
@@ -77,10 +76,9 @@ def staircase(axes: Axes, corners: Points, end: Values, signs: Values, **line: A
 def _surfaces(axes: Axes, contest: Contest, box: Points) -> str:
     medians = []
     for place, fronts in enumerate(contest.fronts.values()):
-        best, median, worst = attainment_surfaces(fronts, [1, (len(fronts) + 1) // 2, len(fronts)])
-        for corners in (best, worst):
+        for corners in (attainment_surface(fronts, 1), attainment_surface(fronts, len(fronts))):
             staircase(axes, corners, box[1], contest.signs, linewidth=0.6, alpha=0.6, **look(place))
-        staircase(axes, median, box[1], contest.signs, linewidth=1.8, **look(place))
+        staircase(axes, median_attainment(fronts), box[1], contest.signs, linewidth=1.8, **look(place))
         medians.append(axes.lines[-1])
     axes.legend(medians, list(contest.fronts))
     return "Attainment surfaces: median (thick), best and worst"

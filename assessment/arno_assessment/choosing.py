@@ -10,16 +10,21 @@ _DIGITS = 9
 _FINEST = 2.0**-40
 
 
+def _scaled(points: Points) -> Points:
+    """Scales each objective from 0 at its best to 1 at its worst."""
+    extent = np.ptp(points / 2, axis=0)  # Halves cannot overflow.
+    return np.asarray((points / 2 - points.min(axis=0) / 2) / np.where(extent > 0, extent, 1.0))
+
+
 def choose(front: Points, weights: Values, count: int) -> list[int]:
     """Returns up to `count` rows: the best compromise, and then each time the point farthest from all chosen ones.
 
-    Each objective is scaled from 0 at its best to 1 at its worst. No point of the front is then more than twice as far
-    from a chosen one as it would be with the best choice (Gonzalez 1985). O(m n count).
+    On scaled objectives, no point of the front is then more than twice as far from a chosen one as it would be with the
+    best choice (Gonzalez 1985). O(m n count).
     """
     if not len(front):
         return []
-    extent = np.ptp(front / 2, axis=0)  # Halves cannot overflow.
-    scaled = (front / 2 - front.min(axis=0) / 2) / np.where(extent > 0, extent, 1.0)
+    scaled = _scaled(front)
     chosen, gaps = [_compromise(scaled, weights)], np.full(len(front), np.inf)
     while len(chosen) < min(count, len(front)):
         gaps = np.minimum(gaps, np.linalg.norm(scaled - scaled[chosen[-1]], axis=1).round(_DIGITS))
@@ -41,8 +46,7 @@ def evenly_spread(points: Points, count: int) -> NDArray[np.intp]:
     The grid is halved until it has too many occupied cells, and the last places go to cells of that one. Units do not
     matter. O(n log n) for each halving.
     """
-    low, extent = points.min(axis=0) / 2, np.ptp(points / 2, axis=0)
-    scaled = (points / 2 - low) / np.where(extent > 0, extent, 1.0)
+    scaled = _scaled(points)
     chosen, size = np.unique(points.argmin(axis=0))[:count], 1.0
     while len(chosen) < min(count, len(points)):
         size /= 2

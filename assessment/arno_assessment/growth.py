@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from arno_assessment.arrays import Points, Values
-from arno_assessment.volume import hypervolume, is_nondominated
+from arno_assessment.volume import hypervolume, nondominated
 
 _COMPARISONS = 2 * 10**9
 _FEWEST_SAMPLES, _MOST_SAMPLES = 500, 20_000
@@ -21,8 +21,7 @@ def exact_growth(points: Points, counts: Sequence[int], reference: Values) -> li
     """Returns the hypervolume of the first points, for each of some rising counts."""
     front, volumes = points[:0], []
     for added in np.split(points, counts)[:-1]:
-        front = np.vstack((front, added))
-        front = front[is_nondominated(front)]
+        front = nondominated(np.vstack((front, added)))
         volumes.append(hypervolume(front, reference))
     return volumes
 

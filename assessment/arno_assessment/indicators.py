@@ -12,7 +12,7 @@ import numpy as np
 
 from arno_assessment.arrays import Points, Values
 from arno_assessment.errors import IndicatorError
-from arno_assessment.volume import hypervolume, is_nondominated, reference_behind
+from arno_assessment.volume import hypervolume, nondominated, reference_behind
 
 VOLUMES = ("hv", "hvr", "hvd")
 """The indicators that need a reference point."""
@@ -61,7 +61,7 @@ class IndicatorReference:
     @cached_property
     def front(self) -> Points:
         """The reference front: by default, the best points of all fronts."""
-        best = self._frame if self.given_front is not None else np.unique(_best(self._frame), axis=0)
+        best = self._frame if self.given_front is not None else np.unique(nondominated(self._frame), axis=0)
         return self.scaled(best)
 
     @cached_property
@@ -83,12 +83,8 @@ class IndicatorReference:
         """Returns an indicator's value for the front's non-dominated points. No points are infinitely bad."""
         if not len(front) and indicator not in (*VOLUMES, "coverage"):
             return INDICATORS[indicator].sign * math.inf
-        front = _best(front)
+        front = nondominated(front)
         return float(INDICATORS[indicator].function(front if indicator == "convergence" else self.scaled(front), self))
-
-
-def _best(points: Points) -> Points:
-    return points[is_nondominated(points)]
 
 
 def _nearest(points: Points, others: Points, neighbour: int = 1) -> Values:

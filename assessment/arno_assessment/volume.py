@@ -17,6 +17,11 @@ def is_nondominated(points: Points) -> NDArray[np.bool_]:
     return np.asarray(moocore.is_nondominated(points, keep_weakly=True))
 
 
+def nondominated(points: Points) -> Points:
+    """Returns the points that no other dominates."""
+    return points[is_nondominated(points)]
+
+
 def hypervolume(points: Points, reference: Values) -> float:
     """Returns the exact volume that the points dominate in front of the reference point."""
     inside = points[(points < reference).all(axis=1)] if len(points) else points

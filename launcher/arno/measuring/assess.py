@@ -12,7 +12,7 @@ from arno.measuring.references import Measuring
 from arno.measuring.sources import read_fronts, read_reference
 from arno_assessment.hoy import hoy_hypervolume
 from arno_assessment.indicators import VOLUMES, IndicatorReference
-from arno_assessment.volume import MAX_EXACT_OBJECTIVES, estimated_hypervolume, hypervolume, is_costly, is_nondominated
+from arno_assessment.volume import MAX_EXACT_OBJECTIVES, estimated_hypervolume, hypervolume, is_costly, nondominated
 from arno_protocol.arrays import Points, Values
 from arno_protocol.errors import InputError, about
 from arno_protocol.notes import note
@@ -80,9 +80,7 @@ class Assessment:
         names, assessed = next(iter(read.values())).names, []
         for (path, one), points in zip(sets, minimized, strict=True):
             values = {name: reference.measure(name, points) for name in measuring.indicators}
-            assessed.append(
-                Assessed(path, one.number, one.labels, values, points[is_nondominated(points)], names, signs)
-            )
+            assessed.append(Assessed(path, one.number, one.labels, values, nondominated(points), names, signs))
         return assessed
 
     def _benchmark(self, read: dict[str, Fronts], signs: Values) -> str | None:

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arno.reports.solutions import Solutions
-from arno.results.designs import best_rows
+from arno.results.designs import best_rows, front_rows
 from arno.results.stored import StoredRun
-from arno_assessment.volume import is_nondominated
 from arno_protocol.arrays import Indices, Mask, Points, Values
 from arno_variators.journal.records import Failure, Members
 from arno_variators.problem.goals import Goals
@@ -128,6 +127,5 @@ def _kinds(values: Points, goals: Goals, failed: list[int]) -> NDArray[np.uint8]
     is_feasible = (goals.violation(values) == 0) & ~np.isnan(values).any(axis=1)
     kinds = np.where(is_feasible, Kind.DOMINATED, Kind.INFEASIBLE).astype(np.uint8)
     kinds[failed] = Kind.FAILED
-    feasible = np.flatnonzero(kinds == Kind.DOMINATED)
-    kinds[feasible[is_nondominated(goals.minimized(values[feasible]))]] = Kind.NON_DOMINATED
+    kinds[front_rows(values, goals)] = Kind.NON_DOMINATED
     return kinds
