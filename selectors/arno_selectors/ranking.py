@@ -84,6 +84,13 @@ def is_copy(objectives: Points) -> Mask:
     return np.zeros(len(objectives), dtype=bool) if original is None else original != np.arange(len(original))
 
 
+def turns(group: Indices, order: Indices) -> Indices:
+    """Returns how many points of its group come before each, in an order that goes group by group."""
+    turn = np.empty_like(order)
+    turn[order] = np.arange(len(order)) - np.searchsorted(group[order], group[order])
+    return turn
+
+
 def normalized(objectives: Points) -> Points:
     """Scales each objective to [0, 1]. A constant one becomes 0."""
     low: Values = objectives.min(axis=0)

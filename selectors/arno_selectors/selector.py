@@ -11,7 +11,7 @@ from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.errors import InputError
 from arno_protocol.options import option
 from arno_protocol.requests import Mating
-from arno_selectors.ranking import originals, pareto_rank
+from arno_selectors.ranking import originals, pareto_rank, turns
 
 Rule = Callable[[Points, int, Generator], Indices]
 
@@ -138,7 +138,7 @@ class Truncation(Survival):
             # Copies flood the population, as on bit strings. If age decided which stay, and which of equally good
             # points rank first, the oldest points would be the parents for ever.
             distinct, luck = self.run.rng.permutation(distinct), self.run.rng.random(len(original))
-            by_front = np.lexsort((luck, _earlier_copies(original), rank))
+            by_front = np.lexsort((luck, turns(original, original.argsort(kind="stable")), rank))
         copies = by_front[is_copy[by_front]]
         staying = int(is_copy[by_front[:keep]].sum())
         order = distinct[self._rule(objectives[distinct], keep - staying, self.run.rng)]
@@ -149,14 +149,6 @@ class Truncation(Survival):
         survivors = np.concatenate((order[: keep - staying], copies[:staying]))
         survivors = survivors[np.argsort(place[original[survivors]], kind="stable")]
         return np.concatenate((survivors, order[keep - staying :], copies[staying:]))
-
-
-def _earlier_copies(original: Indices) -> Indices:
-    """Returns for each point how many earlier ones equal it."""
-    order = original.argsort(kind="stable")
-    earlier = np.empty_like(order)
-    earlier[order] = np.arange(len(order)) - np.searchsorted(original[order], original[order])
-    return earlier
 
 
 @dataclass(frozen=True, kw_only=True)

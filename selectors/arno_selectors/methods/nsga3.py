@@ -8,7 +8,7 @@ from numpy.random import Generator
 from arno_protocol.arrays import Indices, Points, Values
 from arno_protocol.options import option
 from arno_protocol.simplex import directions
-from arno_selectors.ranking import front_extent, pareto_rank
+from arno_selectors.ranking import front_extent, pareto_rank, turns
 from arno_selectors.selector import RunInfo, Selector, Survival, Truncation
 
 
@@ -44,8 +44,8 @@ class _Niches:
         distance = (points * points).sum(axis=1) - reach * reach
         # Algorithm 4 serves the emptiest niche again and again, which is to sort by a point's turn in its niche.
         # The first of a niche is its nearest point of the best front; later ones are drawn at random.
-        turn = _turns(niche, np.lexsort((distance, rank, niche)))
-        turn = _turns(niche, np.lexsort((rng.random(len(rank)), turn > 0, rank, niche)))
+        turn = turns(niche, np.lexsort((distance, rank, niche)))
+        turn = turns(niche, np.lexsort((rng.random(len(rank)), turn > 0, rank, niche)))
         return np.lexsort((rng.random(len(rank)), turn, rank))
 
     def _intercepts(self, objectives: Points, rank: Indices) -> Values:
@@ -67,10 +67,3 @@ class _Niches:
         except np.linalg.LinAlgError:
             intercepts = nadir
         return np.where(intercepts > 1e-9 * worst, intercepts, np.where(worst > 0, worst, 1.0))
-
-
-def _turns(niche: Indices, order: Indices) -> Indices:
-    """Returns how many points of its niche come before each, in an order that goes niche by niche."""
-    turn = np.empty_like(order)
-    turn[order] = np.arange(len(order)) - np.searchsorted(niche[order], niche[order])
-    return turn

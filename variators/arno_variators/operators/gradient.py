@@ -47,10 +47,8 @@ class Gradient(Variator):
         volume, gained = penalized_volume(y, reference, penalty=self.penalty), True
         while gained:
             slopes = volume_gradient(y, reference, penalty=self.penalty)
-            rows, columns = (
-                np.repeat(np.flatnonzero(slopes.any(axis=1)), len(real)),
-                np.tile(real, slopes.any(axis=1).sum()),
-            )
+            sloped = np.flatnonzero(slopes.any(axis=1))
+            rows, columns = np.repeat(sloped, len(real)), np.tile(real, len(sloped))
             probes, nudge = x[rows], np.where(x[rows, columns] < 0.5, _PROBE, -_PROBE)
             probes[np.arange(len(rows)), columns] += nudge
             direction = np.zeros_like(x)
