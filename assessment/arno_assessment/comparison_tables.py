@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -14,13 +14,6 @@ from arno_assessment.typesetting import Table
 Label = tuple[Any, ...]
 Groups = Mapping[Label, Mapping[str, Sequence[float]]]
 """For each problem, or whatever else labels a comparison, each algorithm's values."""
-
-
-class Published(NamedTuple):
-    """A figure from a paper."""
-
-    value: float
-    deviation: float | None
 
 
 class Compared:
@@ -42,8 +35,11 @@ class Compared:
         middle = np.mean if self.average == "mean" else np.median
         return {name: float(middle(values)) + 0.0 for name, values in self.groups[label].items()}
 
-    def table(self, published: Mapping[Label, Published] | None = None) -> Table:
-        """Returns a row for each algorithm of each group. `published` is keyed by a group's label and the algorithm."""
+    def table(self, published: Mapping[Label, tuple[float, float | None]] | None = None) -> Table:
+        """Returns a row for each algorithm of each group.
+
+        `published` has a paper's value and its deviation, by a group's label and the algorithm.
+        """
         rows: list[list[Any]] = []
         figures, bold = published or {}, set()
         paper_columns = ["published"] * bool(figures) + ["its sd"] * any(sd is not None for _, sd in figures.values())

@@ -22,15 +22,12 @@ class Picture(NamedTuple):
     figure: "Figure"
     caption: str
 
-    def svg(self) -> str:
-        """Returns the figure as an SVG element."""
-        text = io.StringIO()
-        self.figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-        return text.getvalue()[text.getvalue().index("<svg") :]
-
     def address(self) -> str:
         """Returns the figure as the source of an image."""
-        return "data:image/svg+xml;base64," + base64.b64encode(self.svg().encode()).decode()
+        text = io.StringIO()
+        self.figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+        svg = text.getvalue()[text.getvalue().index("<svg") :]
+        return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from arno.progress import duration, seconds_left
 from arno.results import summary
 from arno.results.folder import RUN_FILE, is_in_use
 from arno.results.stored import StoredRun
-from arno.studies.outcome import Outcome, saved_at
+from arno.studies.outcome import Outcome, outcome_path
 from arno.studies.plan import PLAN, Plan
 from arno_protocol.errors import InputError
 
@@ -72,7 +72,7 @@ def _of_study(folder: Path) -> Status:
     done = failed = made = 0
     for trial in trials:
         if outcome := Outcome.load(folder, trial):
-            is_new = saved_at(folder, trial) >= began
+            is_new = outcome_path(folder, trial).stat().st_mtime >= began
             if is_new or not (outcome.error and is_alive):  # A study that is started again repeats what has failed.
                 done, failed, made = done + 1, failed + bool(outcome.error), made + is_new
     ended = "finished" if done == len(trials) else "stopped"

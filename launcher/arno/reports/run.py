@@ -36,7 +36,7 @@ def _page(folder: Path) -> Page:
     return Page(
         # A problem that was given in Python has no name, so its folder lends one.
         title=short_name(stored.file.settings.problem or "") or folder.resolve().name,
-        status=_status(result),
+        status=f"{result.head()}. {result.evaluations:,} evaluations in {result.seconds:,.1f} s.",
         notes=list(_notes(stored, run)),
         settings=_settings(stored),
         run=run,
@@ -47,10 +47,6 @@ def _page(folder: Path) -> Page:
         is_bounded=benchmark.bounded if benchmark else bool(stored.space.variables),
         workdirs=folder / WORKDIRS,
     )
-
-
-def _status(result: Result) -> str:
-    return f"{result.head()}. {result.evaluations:,} evaluations in {result.seconds:,.1f} s."
 
 
 def _front(result: Result) -> Table:

@@ -67,7 +67,7 @@ def counted(counts: Counter[str]) -> str:
 
 def _judged(text: str, tests: list[_Test | None]) -> Judged:
     made = [test for test in tests if test]
-    corrected = holm([test.refutes for test in made]) if made else []
+    corrected = holm([test.refutes for test in made])
     against = [test for test, p_value in zip(made, corrected, strict=True) if p_value < LEVEL]
     holding = [test for test in made if test.supports < LEVEL]
     counts = Counter({"for": len(holding), "against": len(against), "not run": len(tests) - len(made)})

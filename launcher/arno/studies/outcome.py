@@ -77,11 +77,6 @@ def run_folder(folder: Path, trial: Trial) -> Path:
     return folder / "runs" / name.strip("-")
 
 
-def saved_at(folder: Path, trial: Trial) -> float:
-    """Returns when a trial's outcome was stored."""
-    return outcome_path(folder, trial).stat().st_mtime
-
-
 def discard(folder: Path, trial: Trial) -> None:
     """Makes a trial start from nothing. Its run's other files stay until it does."""
     (run_folder(folder, trial) / RUN_FILE).unlink(missing_ok=True)

@@ -6,15 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
+from arno.formats.replacing import write_atomically
 from arno.formats.writer import write_table
-from arno.reports.writing import write_report
+from arno.reports.writing import write_figures, write_tables
 from arno.studies.claims import Beside, agreement, beside_published, claims_table, counted, judge
 from arno.studies.results import RESULTS, ProblemResults, Results
 from arno_assessment.comparison_plots import comparison_figure, heat_map, published_figure
-from arno_assessment.comparison_tables import Compared, Published, ranks_table
+from arno_assessment.comparison_tables import Compared, ranks_table
 from arno_assessment.grids import Grid
 from arno_assessment.indicators import INDICATORS
-from arno_assessment.page import Picture, Section
+from arno_assessment.page import Picture, Section, as_html
 from arno_assessment.plots import style
 from arno_assessment.typesetting import Table, as_text
 
@@ -35,7 +36,7 @@ class StudyReport:
 
     def _comparison(self, compared: Compared) -> Table:
         figures = (figure for figure in self._plan.published if figure.indicator == compared.indicator)
-        return compared.table({figure[1:4]: Published(*figure[4:]) for figure in figures})
+        return compared.table({figure[1:4]: figure[4:] for figure in figures})
 
     def text(self) -> str:
         """Returns the tables and the verdicts, for a terminal."""
@@ -79,7 +80,13 @@ class StudyReport:
             for stale in ("failures", "short", "*-matrix", "*-selectors", "*-variators"):
                 for path in [*folder.glob(f"tables/{stale}.csv"), *folder.glob(f"tables/{stale}.tex")]:
                     path.unlink()
-            return write_report(folder, plan.title, sections, tables, out, figures)
+            out = out or folder / "report.html"
+            write_atomically(out, as_html(plan.title, sections))
+            write_tables(folder, tables)
+            if figures:
+                pictures = [(name, figure) for section in sections for name, figure, _ in section.pictures]
+                write_figures(folder, pictures, figures)
+        return out
 
 
 def _grid_section(grid: Grid) -> Section:
