@@ -116,7 +116,7 @@ def _comparison(assessed: "list[Assessed]", names: list[str], testing: dict[str,
 
 
 @click.command()
-@click.argument("folder", metavar="DIR", type=options.PATH)
+@options.folder
 @click.option("--out", type=options.PATH, metavar="FILE", help="[default: DIR/report.html]")
 @click.option("--figures", type=click.Choice(["pdf", "svg", "png"]), help="Also save each picture in DIR/figures.")
 def report(folder: Path, out: Path | None, figures: str | None) -> None:

@@ -8,11 +8,9 @@ import click
 
 from arno.cli.commands import options
 
-_folder = click.argument("folder", metavar="DIR", type=options.PATH)
-
 
 @click.command()
-@_folder
+@options.folder
 @click.option("--count", type=click.IntRange(0, 10_000), default=1, help="So many new experiments.  [default: 1]")
 @click.option("--problem", metavar="FILE", help="The problem file; needed the first time, and after it has moved.")
 @click.option("--initial", type=options.absolute, metavar="FILE|DIR", help="Earlier experiments: a table, or a run.")
@@ -50,7 +48,7 @@ def ask(folder: Path, count: int, **flags: Any) -> None:
 
 
 @click.command()
-@_folder
+@options.folder
 @click.argument("file", type=options.PATH, required=False)
 @click.option("--problem", metavar="FILE", help="Where the problem file is now, if it has moved.")
 def tell(folder: Path, file: Path | None, problem: str | None) -> None:

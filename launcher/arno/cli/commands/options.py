@@ -59,6 +59,7 @@ def absolute(text: str) -> str:
     return str(lasting_path(text))
 
 
+folder = click.argument("folder", metavar="DIR", type=PATH)
 problem = click.option(
     "--problem", metavar="SPEC|FILE", help="A built-in problem such as dtlz2:objectives=4, or a problem file."
 )
@@ -69,6 +70,7 @@ wire = click.option(
     metavar="zmq|json",
     help="How another program talks: over ZeroMQ, or in JSON lines on its standard streams.  [default: zmq]",
 )
+workers = click.option("--workers", type=click.IntRange(min=1), help="Evaluations at a time.  [default: 1]")
 dask = click.option("--dask", metavar="ADDRESS", help="Work on the Dask cluster with this scheduler.")
 
 starting = together(

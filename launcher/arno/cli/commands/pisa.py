@@ -48,7 +48,7 @@ def selector(spec: str, paramfile: Path, base: str, poll: float) -> None:
     metavar="A,B,...",
     help="Added to the objectives: PISA bans negative ones.",
 )
-@click.option("--workers", type=click.IntRange(min=1), help="Evaluations at a time.  [default: 1]")
+@options.workers
 def variator(
     spec: str,
     paramfile: Path,

@@ -12,7 +12,7 @@ from arno.cli.commands import options
 @click.command()
 @options.problem
 @click.argument("file", type=options.PATH, required=False)
-@click.option("--workers", type=click.IntRange(min=1), help="Evaluations at a time.  [default: 1]")
+@options.workers
 def evaluate(problem: str | None, file: Path | None, workers: int | None) -> int:
     """Try a problem's simulator on a few points.
 
@@ -30,7 +30,7 @@ def evaluate(problem: str | None, file: Path | None, workers: int | None) -> int
 
 
 @click.command()
-@click.argument("folder", metavar="DIR", type=options.PATH)
+@options.folder
 @click.option("--out", type=options.PATH, metavar="FILE", help="Write to this file.  [default: standard output]")
 @click.option("--front", is_flag=True, help="Only the front of all of a run's evaluations, never thinned.")
 def export(folder: Path, out: Path | None, front: bool) -> None:
@@ -68,7 +68,7 @@ def _weights(text: str) -> dict[str, float]:
 
 
 @click.command()
-@click.argument("folder", metavar="DIR", type=options.PATH)
+@options.folder
 @click.option("--where", metavar="CONDITION", multiple=True, help='Only designs that meet it, as in "mass <= 3".')
 @click.option("--weights", type=_weights, metavar="NAME=W,...", help="How much each objective counts.  [default: 1]")
 @click.option("--count", type=int, default=1, help="So many designs that stand for the whole front.  [default: 1]")

@@ -1,6 +1,7 @@
 """`arno selector`, `arno variator` and `arno keys`: a selector or a variator alone."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +11,13 @@ from arno.cli.commands import options
 from arno.cli.help import SectionedCommand
 
 
+def _endpoint(flag: str, meaning: str) -> Callable[[options.Function], options.Function]:
+    return click.option(flag, metavar="ENDPOINT", envvar="ARNO_ENDPOINT", required=True, show_envvar=True, help=meaning)
+
+
 @click.command()
 @click.argument("spec")
-@click.option(
-    "--bind",
-    metavar="ENDPOINT",
-    envvar="ARNO_ENDPOINT",
-    required=True,
-    show_envvar=True,
-    help="ipc://PATH or tcp://HOST:PORT.",
-)
+@_endpoint("--bind", "ipc://PATH or tcp://HOST:PORT.")
 @options.keys
 def selector(spec: str, bind: str, keys: str | None) -> None:
     """Serve one run as a selector, for a variator elsewhere.
@@ -45,14 +43,7 @@ def selector(spec: str, bind: str, keys: str | None) -> None:
 @click.command(cls=SectionedCommand)
 @click.argument("spec")
 @options.problem
-@click.option(
-    "--connect",
-    metavar="ENDPOINT",
-    envvar="ARNO_ENDPOINT",
-    required=True,
-    show_envvar=True,
-    help="The selector's endpoint.",
-)
+@_endpoint("--connect", "The selector's endpoint.")
 @options.keys
 @click.option(
     "--evaluations",
@@ -90,7 +81,7 @@ def variator(spec: str, out: str | None, force: bool, quiet: bool, plot: str | N
 
 
 @click.command()
-@click.argument("folder", metavar="DIR", type=options.PATH)
+@options.folder
 def keys(folder: Path) -> None:
     """Make the keys for a run across two machines.
 
