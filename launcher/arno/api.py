@@ -277,10 +277,8 @@ def split_problem(problem: AnyProblem) -> tuple[Problem | None, str | None]:
     return None, os.fspath(problem)
 
 
-def split_initial(initial: Initial | Result | Location | None) -> tuple[Initial | None, str | None]:
+def split_initial(initial: Initial | Result | Location | None) -> tuple[Initial | Result | None, str | None]:
     """Returns starting points that are given, or the name of their file or folder."""
-    if isinstance(initial, Result):
-        return initial.history, None
     return (None, str(lasting_path(initial))) if isinstance(initial, str | os.PathLike) else (initial, None)
 
 

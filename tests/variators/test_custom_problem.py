@@ -3,10 +3,11 @@ import tracemalloc
 from itertools import permutations
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import arno
-from processes import rows
+from processes import rows, write
 from talk import ALL_SELECTORS
 
 QUICK = {"selector": "nsga2", "population": 8, "seed": 1, "transport": "inline"}
@@ -98,6 +99,69 @@ def test_a_create_that_knows_few_solutions_is_enough_to_reach_all(known):
     assert sorted(tuple(row["order"]) for row in result.history) == list(permutations(range(5)))
     with arno.Optimizer(few, seed=1) as optimizer:
         assert len({tuple(candidate["order"]) for candidate in optimizer.ask(30)}) == 30
+
+
+def whole(rows):
+    return [{name: row[name] for name in ("order", "near", "far", "last", "failure")} for row in rows]
+
+
+@pytest.fixture
+def earlier():
+    return arno.optimize(problem(), evaluations=40, out="earlier", **QUICK)
+
+
+@pytest.mark.parametrize("way", ["result", "folder", "history", "export", "data frame"])
+def test_all_evaluations_of_an_earlier_run_are_taken_over_without_being_repeated(earlier, way, cli, capsys):
+    cli("export", "earlier", "--out", "all.csv")
+    sources = {"result": earlier, "folder": "earlier", "history": earlier.history, "export": "all.csv"}
+    result = arno.optimize(problem(), initial=sources.get(way, pd.read_csv("all.csv")), evaluations=80, **QUICK)
+    assert sorted(map(str, whole(result.history[:40]))) == sorted(map(str, whole(earlier.history)))
+    assert sorted(tuple(row["order"]) for row in result.history) == list(permutations(range(5)))
+    assert ("'_age' is missing, and is 0" in capsys.readouterr().err) == (way not in ("result", "folder"))
+
+
+@pytest.mark.parametrize("file", [None, "earlier/front.csv", "earlier/tables/front.csv"])
+def test_the_front_of_an_earlier_run_is_taken_over(earlier, file, cli):
+    cli("report", "earlier")
+    with arno.Optimizer(problem(), initial=file or earlier.designs) as optimizer:
+        taken = optimizer.result().designs
+    assert [design | {"id": 0} for design in taken] == [design | {"id": 0} for design in earlier.designs]
+
+
+def test_a_file_gives_each_entry_the_type_that_create_gives_it():
+    solution = {"code": "007", "sign": "-x", "on": True, "rate": 2.0, "n": 3, "tree": ["+", {"a": None}], "no": None}
+    typed = arno.CustomProblem(lambda **_: [1], create=lambda _: solution, vary=lambda *_: solution, objectives=["f"])
+    arno.optimize(typed, out="run", **QUICK)
+    (design,) = arno.Optimizer(typed, initial="run/front.csv").result().designs
+    assert repr(design) == repr({"id": 0, **solution, "f": 1.0})
+
+
+def test_a_hidden_entry_that_depends_on_the_solution_is_never_made_up(capsys):
+    seeded = problem(create=lambda rng: create(rng) | {"_seed": rng.random()})
+    with arno.Optimizer(seeded, initial=[{"id": 7, "order": [0, 1, 2, 3, 4]}]) as optimizer:
+        assert optimizer.ask() == [{"order": [0, 1, 2, 3, 4], "_age": 0}]
+    assert "solutions are used without '_seed'" in capsys.readouterr().err
+
+
+def test_a_file_without_the_solutions_is_refused():
+    with pytest.raises(arno.InputError, match=r"values\.csv: the header has no column 'order'"):
+        arno.optimize(problem(), initial=write("values.csv", "id,near,far\n0,1,2\n"), **QUICK)
+
+
+def test_it_has_units_formulas_and_constants():
+    more = {"formulas": {"toll": "rate * second"}, "constants": {"rate": 3}, "units": {"toll": "EUR", "order": "stops"}}
+    tolls = problem(objectives=["near", "toll"], **more)
+    arno.optimize(tolls, evaluations=20, out="run", **QUICK)
+    result = arno.resume("run", tolls, evaluations=30)
+    assert all(row["toll"] == 3 * row["order"][1] for row in result.history if not row["failure"])
+    assert "toll [EUR]" in str(result)
+
+
+def test_a_noisy_front_has_the_mean_of_each_solution():
+    draws = iter(range(100))
+    one = {"create": lambda _: {"word": "a"}, "vary": lambda parents, _: parents[0], "objectives": ["f"]}
+    result = arno.optimize(arno.CustomProblem(lambda word: [next(draws)], noisy=True, **one), evaluations=21, **QUICK)
+    assert result.designs == [{"id": 0, "word": "a", "f": 10}]
 
 
 def nested(levels):

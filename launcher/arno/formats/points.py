@@ -8,17 +8,21 @@ import numpy as np
 from arno.formats.cells import among
 from arno.formats.optuna import PRUNED
 from arno.formats.point_rows import PointRows
-from arno.formats.python_tables import as_table
+from arno.formats.python_tables import as_rows, as_table
 from arno.formats.reader import TableReader
+from arno.formats.solution_rows import SolutionRows
 from arno.formats.text import reading_lines
 from arno_protocol.arrays import Mask, Points, Values
 from arno_protocol.errors import InputError
 from arno_protocol.limits import MAX_POPULATION
 from arno_variators.journal.records import Extras, Failure
 from arno_variators.problem.a_priori import APrioriConstraints
+from arno_variators.problem.custom import CustomProblem
 from arno_variators.problem.formulas import Formulas
 from arno_variators.problem.problem import Problem
 from arno_variators.problem.space import Space, fingerprint
+
+_ROW = "starting point"
 
 
 class Starts(NamedTuple):
@@ -46,25 +50,42 @@ def read_points(path: Path, space: Space) -> Points:
 
 def read_starts(path: Path, problem: Problem, *, keeps_repeats: bool = False) -> Starts:
     """Returns the starting points in a file."""
-    is_name = among([*problem.space.variables, *problem.goals.names, *problem.outputs])
+    names = SolutionRows(problem).examples[0] if isinstance(problem, CustomProblem) else problem.space.variables
+    is_name = among([*names, *problem.goals.names, *problem.outputs])
     with reading_lines(path) as lines, TableReader.read(lines, is_name) as table:
-        return _starts(table, problem, path.name, keeps_repeats)
+        if problem.space.variables:
+            return _starts(table, problem, path.name, keeps_repeats)
+        table.columns([name for name in names if not name.startswith("_")])
+        rows = [dict(zip(table.header, table.cells(row, range(table.width)), strict=False)) for row in table.rows]
+        return _from_rows(rows, problem, path.name, keeps_repeats, are_cells=True)
 
 
 def starts_from_maps(maps: Any, problem: Problem, *, keeps_repeats: bool = False) -> Starts:
     """Returns starting points that are given as dicts by name, or as a data frame."""
-    with as_table(maps, "starting point") as table:
+    return _from_rows(as_rows(maps, _ROW), problem, "initial", keeps_repeats, are_cells=hasattr(maps, "columns"))
+
+
+def _from_rows(rows: list[Any], problem: Problem, source: str, keeps_repeats: bool, *, are_cells: bool) -> Starts:
+    x, notes = None, []
+    if isinstance(problem, CustomProblem):
+        x, rows = (solutions := SolutionRows(problem)).split(rows, are_cells=are_cells)
+        notes = list(solutions.notes)
+    with as_table(rows, _ROW) as table:
         if not table.header:
             nothing = np.empty((0, len(problem.space)))
             return Starts(nothing, np.empty((0, len(problem.goals.names))), nothing, [], [])
-        return _starts(table, problem, "initial", keeps_repeats)
+        table.notes += notes
+        return _starts(table, problem, source, keeps_repeats, x)
 
 
-def _starts(table: TableReader, problem: Problem, source: str, keeps_repeats: bool) -> Starts:
+def _starts(
+    table: TableReader, problem: Problem, source: str, keeps_repeats: bool, solutions: Points | None = None
+) -> Starts:
+    """With `solutions`, the table holds only their values."""
     goals = problem.goals
     names = list(dict.fromkeys(goals.names + problem.outputs))
-    rows = PointRows(table, problem.space, names)
-    x, columns = rows.x, dict(zip(names, rows.values.T, strict=True))
+    rows = PointRows(table, problem.space if solutions is None else Space({}), names)
+    x, columns = rows.x if solutions is None else solutions, dict(zip(names, rows.values.T, strict=True))
     fits, lacks_all = _usable(rows, table.notes), np.isnan(rows.values).all(axis=1)
     lacks_objectives = np.isnan(rows.values[:, : len(goals.signs)]).all(axis=1)
     if problem.formulas:

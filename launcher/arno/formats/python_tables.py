@@ -8,13 +8,18 @@ from arno.formats.reader import TableReader
 from arno_protocol.errors import InputError, quote
 
 
-def as_table(rows: Any, row_name: str) -> TableReader:
-    """Takes dicts by name, or a data frame of pandas or Polars. An array is the columns `name[0]`, `name[1]`, …."""
+def as_rows(rows: Any, row_name: str) -> list[Any]:
+    """Takes dicts by name, or a data frame of pandas or Polars."""
     if hasattr(rows, "columns"):
         names = list(rows.columns)
         rows = (dict(zip(names, row, strict=True)) for row in zip(*(rows[name] for name in names), strict=True))
     if isinstance(rows, Mapping) or not isinstance(rows, Iterable):
         raise InputError(f"the {row_name}s must be a list of dicts by name, or a data frame, not {quote(rows)}")
+    return list(rows)
+
+
+def as_table(rows: Iterable[Any], row_name: str) -> TableReader:
+    """Takes dicts by name. An array is the columns `name[0]`, `name[1]`, …."""
     entries = [as_cells(entry, row_name) for entry in rows]
     header = list(dict.fromkeys(name for entry in entries for name in entry))
     spelled = (Row(number, [entry.get(name, "") for name in header]) for number, entry in enumerate(entries, 1))

@@ -93,7 +93,7 @@ class NoisyArchive(Archive):
         from arno_variators.models.smoothing import Smoother
 
         super().__init__(space, goals, limit)
-        self._space, self._means = space, Means()
+        self._space, self._means = space, Means(space)
         self._smoother = Smoother(space, goals) if estimates else None
 
     def add(self, evaluated: Evaluated) -> None:

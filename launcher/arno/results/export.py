@@ -42,6 +42,14 @@ def evaluations_table(
     return ["id", *names, *own], rows()
 
 
+def history_rows(evaluated: Iterable[Evaluated], space: Space, goals: Goals) -> list[dict[str, Any]]:
+    """Returns those rows by name."""
+    evaluations = list(evaluated)
+    extras = dict.fromkeys(name for batch in evaluations for name in batch.extras or ())
+    columns, rows = evaluations_table(lambda: evaluations, space, goals, extras)
+    return [dict(zip(columns, row, strict=True)) for row in rows]
+
+
 def extras_of(evaluations: Iterable[Evaluated], ids: Sequence[int]) -> list[dict[str, float | None]]:
     """Returns the extras of some candidates. Each has all names, with None for what it lacks."""
     found: dict[int, dict[str, float | None]] = {identity: {} for identity in ids}

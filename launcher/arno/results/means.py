@@ -7,14 +7,16 @@ import numpy as np
 
 from arno_protocol.arrays import Points
 from arno_variators.journal.records import Evaluated
-from arno_variators.problem.space import fingerprint
+from arno_variators.problem.solutions import as_points
+from arno_variators.problem.space import Space, fingerprint
 from arno_variators.scratch import ScratchMap
 
 
 class Means:
     """Memory stays flat, however many designs there are. A design has the id of its first evaluation."""
 
-    def __init__(self) -> None:
+    def __init__(self, space: Space) -> None:
+        self._as_points = _as_rows if space.variables else as_points
         self._designs = ScratchMap()
         """For each point, as doubles: its id, its means, and how many values each mean has."""
 
@@ -28,7 +30,7 @@ class Means:
         updates = self._updates(provisional) if provisional else {}
         designs = chain((design for design in self._designs.items() if design[0] not in updates), updates.items())
         while batch := list(islice(designs, size)):
-            x, entries = map(_as_rows, zip(*batch, strict=True))
+            x, entries = self._as_points([key for key, _ in batch]), _as_rows([entry for _, entry in batch])
             yield Evaluated(entries[:, 0].astype(np.int64).tolist(), x, np.hsplit(entries[:, 1:], 2)[0])
 
     def _updates(self, evaluated: Evaluated) -> dict[bytes, bytes]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from arno.results import summary
 from arno.results.designs import Designs
-from arno.results.export import evaluations_table, extras_of
+from arno.results.export import extras_of, history_rows
 from arno_protocol.arrays import Points
 from arno_variators.journal.records import Evaluated
 from arno_variators.problem.benchmark import Benchmark
@@ -139,10 +139,7 @@ class Result:
     @cached_property
     def history(self) -> list[dict[str, Any]]:
         """Every evaluation, in the order in which they came back: the rows of `arno export`, by name."""
-        evaluations = list(self.evaluated)
-        extras = list(dict.fromkeys(name for evaluated in evaluations for name in evaluated.extras or ()))
-        columns, rows = evaluations_table(lambda: evaluations, self.space, self.goals, extras)
-        return [dict(zip(columns, row, strict=True)) for row in rows]
+        return history_rows(self.evaluated, self.space, self.goals)
 
     def pick(
         self, *, where: str | Iterable[str] = (), weights: Mapping[str, float] | None = None, count: int = 1

@@ -164,18 +164,19 @@ class StoredRun:
 
 def journal_table(folder: Path) -> tuple[list[str], Iterator[list[Any]]]:
     """Returns the columns and the rows of a run's evaluations, in the order in which they came back."""
-    run = _with_damage_noted(folder)
+    run = with_damage_noted(folder)
     return evaluations_table(run.history.evaluations, run.space, run.goals, run.history.extra_names)
 
 
 def front_table(folder: Path) -> tuple[list[str], Iterator[list[Any]]]:
     """Returns the columns and the rows of the front of all of a run's evaluations, however large it is."""
-    run = _with_damage_noted(folder)
+    run = with_damage_noted(folder)
     front, _ = tabulate(run.new_archive(limit=None).front()[0], run.space, run.goals)
     return front.columns, iter(front.rows)
 
 
-def _with_damage_noted(folder: Path) -> StoredRun:
+def with_damage_noted(folder: Path) -> StoredRun:
+    """Reads a run, and says so if its journal is damaged."""
     run = StoredRun.read(folder)
     if run.history.damage_note:
         note(run.history.damage_note)

@@ -5,21 +5,16 @@ from collections.abc import Iterator
 from itertools import chain, count, islice
 from pathlib import Path
 
-import numpy as np
-
 from arno.formats.points import Starts, read_starts, starts_from_maps
+from arno.results.export import history_rows
 from arno.results.result import Result
-from arno.results.stored import StoredRun, journal_table
+from arno.results.stored import StoredRun, with_damage_noted
 from arno.runs.job import Job
-from arno_protocol.errors import InputError
 from arno_protocol.notes import note, warn
-from arno_protocol.solutions import SolutionPacker
 from arno_variators.journal import records
 from arno_variators.journal.records import Evaluated, Record
-from arno_variators.offspring import packed_solution
-from arno_variators.problem.custom import CustomProblem
 from arno_variators.problem.problem import Problem
-from arno_variators.problem.solutions import as_points
+from arno_variators.problem.solutions import unhidden
 from arno_variators.problem.space import fingerprint
 
 
@@ -28,9 +23,6 @@ def starting_records(job: Job, problem: Problem, past: StoredRun | None = None) 
 
     With `past`, it yields those that are new to that run.
     """
-    if isinstance(problem, CustomProblem):
-        yield from _starting_solutions(job, problem, past)
-        return
     if job.initial is None and not job.settings.initial:
         return
     starts, ids = _read(job, problem), count(past.state.next_id if past else 0)
@@ -50,26 +42,14 @@ def starting_records(job: Job, problem: Problem, past: StoredRun | None = None) 
 def _read(job: Job, problem: Problem) -> Starts:
     keeps_repeats = job.settings.duplicates == "evaluate"
     source = Path(str(job.settings.initial)) if job.initial is None else job.initial
-    if isinstance(source, Result):
-        source = source.history
-    if not isinstance(path := source, Path):
-        return starts_from_maps(source, problem, keeps_repeats=keeps_repeats)
-    if path.is_dir():
-        columns, rows = journal_table(path)
-        evaluations = (dict(zip(columns, row, strict=True)) for row in rows)
-        return starts_from_maps(evaluations, problem, keeps_repeats=keeps_repeats)
-    return read_starts(path, problem, keeps_repeats=keeps_repeats)
-
-
-def _starting_solutions(job: Job, problem: CustomProblem, past: StoredRun | None) -> Iterator[Record]:
-    """All are evaluated, each once."""
-    if job.settings.initial or isinstance(job.initial, Path | Result):
-        raise InputError("the starting points of a CustomProblem are a list of solutions, not a file")
-    pack = SolutionPacker(problem.goals.names)
-    solutions = dict.fromkeys(packed_solution(one, pack, "initial") for one in job.initial or ())
-    first, known = (past.state.next_id, _points_of(past)) if past else (0, set())
-    if new := [solution for solution in solutions if solution not in known]:
-        yield records.asked(list(range(first, first + len(new))), as_points(new))
+    if isinstance(source, Path) and not source.is_dir():
+        return read_starts(source, problem, keeps_repeats=keeps_repeats)
+    if isinstance(source, Path):
+        run = with_damage_noted(source)
+        source = history_rows(run.history.evaluations(), unhidden(run.space), run.goals)
+    elif isinstance(source, Result):
+        source = history_rows(source.evaluated, unhidden(source.space), source.goals)
+    return starts_from_maps(source, problem, keeps_repeats=keeps_repeats)
 
 
 def _points_of(past: StoredRun) -> set[bytes]:
@@ -78,13 +58,13 @@ def _points_of(past: StoredRun) -> set[bytes]:
 
 
 def _new_to(past: StoredRun, starts: Starts, *, keeps_repeats: bool) -> Starts:
-    points, results = _points_of(past), Counter[bytes]()
+    points, results = _points_of(past), Counter[tuple[bytes, bytes]]()
     for evaluated in past.history.evaluations():
         if evaluated.values is not None:
-            results.update(map(fingerprint, np.hstack((evaluated.x, evaluated.values))))
+            results.update(zip(map(fingerprint, evaluated.x), map(fingerprint, evaluated.values), strict=True))
     rows, lost = [], 0
     for row, (x, values) in enumerate(zip(starts.known, starts.values, strict=True)):
-        if results[result := fingerprint(np.hstack((x, values)))]:
+        if results[result := (fingerprint(x), fingerprint(values))]:
             results[result] -= 1
         elif keeps_repeats or fingerprint(x) not in points:
             rows.append(row)

@@ -5,13 +5,15 @@ from typing import Any, ClassVar
 
 from numpy.random import Generator
 
-from arno_variators.problem.problem import Problem, Rules
+from arno_protocol.errors import InputError
+from arno_variators.problem.problem import Problem, Rules, checked_constants
 from arno_variators.problem.solutions import SolutionSpace
 
 Solution = dict[str, Any]
 
 _RULES: Rules = {
     "parents": (lambda value: type(value) is int and 1 <= value <= 100, "a whole number from 1 to 100"),
+    "vectorized": (lambda value: not value, "false, as evaluate gets one solution at a time"),
     "create": (callable, "a function"),
     "vary": (callable, "a function"),
 }
@@ -29,9 +31,13 @@ class CustomProblem(Problem):
         vary: `vary(parents, rng)` returns an offspring of a list of solutions. They are copies, which it may change.
         objectives: As for a `Problem`.
         constraints: As for a `Problem`.
+        formulas: As for a `Problem`, but only texts, of the constants and of what `evaluate` returns.
+        constants: As for a `Problem`.
+        units: As for a `Problem`. They may also be for the entries of a solution.
         parents: How many parents `vary` gets.
         timeout: As for a `Problem`.
         retries: As for a `Problem`.
+        noisy: As for a `Problem`. The front has the mean of each solution's evaluations.
 
     Raises:
         InputError: An argument is wrong. During a run: a solution is no JSON, is too large, or has a goal's name.
@@ -61,10 +67,25 @@ class CustomProblem(Problem):
         vary: Callable[[list[Solution], Generator], Solution],
         objectives: Mapping[str, str] | Sequence[str],
         constraints: Mapping[str, str] | None = None,
+        formulas: Mapping[str, str] | None = None,
+        constants: Mapping[str, Any] | None = None,
+        units: Mapping[str, str] | None = None,
         parents: int = 2,
         timeout: float | None = None,
         retries: int = 0,
+        noisy: bool = False,
     ) -> None:
         self.create, self.vary, self.parents = create, vary, parents
-        goals: dict[str, Any] = {"objectives": objectives, "constraints": constraints}
-        super().__init__(evaluate, variables=SolutionSpace(), **goals, timeout=timeout, retries=retries)
+        if isinstance(formulas, Mapping) and any(map(callable, formulas.values())):
+            raise InputError("a formula of a CustomProblem is a text; what a function works out, evaluate can return")
+        super().__init__(
+            evaluate,
+            variables=SolutionSpace(checked_constants(constants)),
+            objectives=objectives,
+            constraints=constraints,
+            formulas=formulas,
+            units=units,
+            timeout=timeout,
+            retries=retries,
+            noisy=noisy,
+        )

@@ -108,7 +108,7 @@ class Problem:
             objectives = dict.fromkeys(objectives, "minimize")
         constraints, formulas = constraints or {}, formulas or {}
         groups = {"objectives": objectives, "constraints": constraints, "formulas": formulas}
-        space = variables if isinstance(variables, Space) else _space(variables, {} if constants is None else constants)
+        space = variables if isinstance(variables, Space) else _space(variables, checked_constants(constants))
         for group, names in groups.items():
             _check_group(group, names)
         assert isinstance(objectives, Mapping)
@@ -138,7 +138,9 @@ class Problem:
         """A value is checked in the same way whether it is an argument or is set later."""
         if name in self._rules and not self._rules[name][0](value):
             raise InputError(f"{name} must be {self._rules[name][1]}, not {quote(value)}")
-        super().__setattr__(name, checked_units(value, _names(self)) if name == "units" else value)
+        if name == "units":  # Only its solutions tell the names of a representation of the user's own.
+            value = checked_units(value, _names(self) if self.space.variables else value)
+        super().__setattr__(name, value)
 
     @classmethod
     def from_benchmark(cls, benchmark: Benchmark) -> "Problem":
@@ -202,16 +204,21 @@ def read_description(description: Mapping[str, Any]) -> tuple[Space, Goals]:
     return Space(variables, constants=constants) if variables else SolutionSpace(), goals
 
 
-def _space(variables: Mapping[str, Variable], constants: Mapping[str, Any]) -> Space:
+def checked_constants(constants: Mapping[str, Any] | None) -> Constants:
+    """Returns those that a user has given, if any."""
+    _check_group("constants", {} if constants is None else constants)
+    return Constants(constants or {})
+
+
+def _space(variables: Mapping[str, Variable], constants: Constants) -> Space:
     _check_group("variables", variables)
-    _check_group("constants", constants)
     for name, variable in variables.items():
         if not isinstance(variable, Variable):
             raise InputError(f"variable {name!r} must be a Real, Integer, Choice or Binary, not {quote(variable)}")
-    for name in constants:
+    for name in constants.values:
         if array_name(name) in variables or name in variables:
             raise InputError(f"the name {name!r} among the constants is taken by one of the variables")
-    return Space(variables, constants=Constants(constants))
+    return Space(variables, constants=constants)
 
 
 def _check_group(group: str, names: object) -> None:

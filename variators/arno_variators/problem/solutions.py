@@ -7,6 +7,7 @@ import numpy as np
 
 from arno_protocol.arrays import Points, Values
 from arno_protocol.solutions import unpacked
+from arno_variators.problem.constants import Constants
 from arno_variators.problem.space import Space
 
 UNKNOWN = b""
@@ -23,8 +24,10 @@ class SolutionSpace(Space):
 
     dtype = object
 
-    def __init__(self) -> None:
-        super().__init__({})
+    def __init__(self, constants: Constants | None = None, *, hides: bool = True) -> None:
+        """If it `hides`, a name that starts with an underscore is no column."""
+        super().__init__({}, constants=constants)
+        self._hides = hides
 
     def __len__(self) -> int:
         return 1
@@ -36,8 +39,12 @@ class SolutionSpace(Space):
         return list({name: None for x in batches for row in x for name in self.values(row)})
 
     def values(self, x: Values) -> dict[str, Any]:
-        """A name that starts with an underscore is no column."""
-        return {name: value for name, value in self.arguments(x).items() if not name.startswith("_")}
+        return {name: value for name, value in self.arguments(x).items() if not (self._hides and name.startswith("_"))}
 
     def arguments(self, x: Values) -> dict[str, Any]:
         return unpacked(x[0]) if x[0] else {}
+
+
+def unhidden(space: Space) -> Space:
+    """Returns a space like this one, in which every name is a column."""
+    return space if space.variables else SolutionSpace(hides=False)
