@@ -1,1 +1,13 @@
-"""Gaussian process models of evaluations. They know nothing of proposing candidates."""
+"""Gaussian process models of one output each. They know nothing of proposing candidates.
+
+    with one_thread():
+        model = fit(space, space.encode(x), values, noisy=False)
+        posterior, quality = model.posterior(space.encode(new)), model.r_squared()
+
+A line imports only from the lines below it.
+
+smoothing                   estimates in the place of noisy values
+model                       `fit` and `Model`; `Hyperparameters`, for those who fit again and again
+posterior, features         what comes out, and what goes in
+gaussian_process, threads   the kernel, its prior and the linear algebra
+"""

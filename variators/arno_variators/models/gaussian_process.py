@@ -3,6 +3,7 @@
 Inputs are features in the unit cube, and outputs have a deviation of about 1.
 """
 
+from functools import cached_property
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -12,41 +13,12 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from arno_protocol.arrays import Indices, Points, Values
-from arno_variators.problem.space import Space
 
 _EFFORT = {"maxiter": 15, "maxfun": 20, "ftol": 1e-3}
 _JITTERS = (1e-10, 1e-8, 1e-6, 1e-4, 1e-2, 1.0)
 """The first of these shares of the variance that leaves the matrix regular is added to the noise."""
-_MOST_FACTORS = 30
+MOST_FACTORS = 30
 """More variables than this share the kernel's factors, which bounds the time and memory that those take."""
-_MOST_COLUMNS = 12
-"""A choice among more values than this shares its columns between them."""
-
-
-class Features:
-    """A number is its place in the unit cube. A choice has a column for each value, as its values have no order."""
-
-    def __init__(self, space: Space) -> None:
-        self._space = space
-        is_choice = space.unordered & (space.levels > 2)
-        self._numbers = np.flatnonzero(~is_choice)
-        self._codes = {variable: _codes(int(space.levels[variable])) for variable in np.flatnonzero(is_choice).tolist()}
-        owners = [np.full(codes.shape[1], variable) for variable, codes in self._codes.items()]
-        self.owners = np.concatenate((self._numbers, *owners))
-        """The variable that each column belongs to."""
-
-    def __call__(self, unit: Points) -> Points:
-        space = self._space
-        if len(space.discrete) or space.conditions:
-            unit = space.encode(space.decode(unit))
-        choices = [codes[(unit[:, variable] * len(codes)).astype(np.intp)] for variable, codes in self._codes.items()]
-        return np.hstack((unit[:, self._numbers].clip(0, 1), *choices))
-
-
-def _codes(values: int) -> Points:
-    if values <= _MOST_COLUMNS:
-        return np.eye(values)
-    return np.random.default_rng(0).random((values, _MOST_COLUMNS))
 
 
 class Kernel(NamedTuple):
@@ -77,7 +49,7 @@ class Kernel(NamedTuple):
         return np.ascontiguousarray(features[:, self.columns].swapaxes(0, 1))
 
     def covariance(self, first: Points, second: Points) -> Points:
-        """Takes scaled points. This is where a proposal spends its time, so it works in place."""
+        """Takes scaled points. This is where a prediction spends its time, so it works in place."""
         product = np.full((first.shape[1], second.shape[1]), self.variance)
         for weight, ours, theirs in zip(self.weights, *_paired(first, second), strict=True):
             factor = ours @ theirs
@@ -85,6 +57,10 @@ class Kernel(NamedTuple):
             factor += 1 - weight
             product *= factor
         return product
+
+    def whitening(self, scaled: Points, noise: Values | float) -> Points:
+        """Returns the inverse Cholesky factor of the covariance of values at these points, with this noise."""
+        return np.asarray(dtrtri(_cholesky(self.covariance(scaled, scaled), noise), lower=True)[0])
 
 
 def _paired(first: Points, second: Points) -> tuple[Points, Points]:
@@ -107,22 +83,29 @@ def _cholesky(covariance: Points, noise: Values | float) -> Points:
 
 
 class GaussianProcess:
-    """The posterior after seeing `y` at `x`.
+    """The posterior after seeing `y` at `x`. The O(n³) work is done once, at its first use."""
 
-    At the `settled` points nothing was seen, but there is nothing left to learn: they are under way, or have failed.
-    They remove the variance around them, and leave the mean (the Kriging believer of Ginsbourger et al. 2010).
-    """
+    def __init__(self, kernel: Kernel, x: Points, y: Values) -> None:
+        self.kernel, self.x, self.y = kernel, x, y
 
-    def __init__(self, kernel: Kernel, x: Points, y: Values, settled: Points) -> None:
-        self.kernel, self._x = kernel, kernel.scaled(np.vstack((x, settled)))
-        noise = np.r_[np.full(len(x), kernel.noise), np.zeros(len(settled))]
-        self._whiten = dtrtri(_cholesky(kernel.covariance(self._x, self._x), noise), lower=True)[0]
-        self._white = np.r_[self._whiten[: len(x), : len(x)] @ y, np.zeros(len(settled))]
+    @cached_property
+    def _solved(self) -> tuple[Points, Points, Values]:
+        """The scaled points, the matrix that whitens values at them, and the whitened values."""
+        scaled = self.kernel.scaled(self.x)
+        whiten = self.kernel.whitening(scaled, self.kernel.noise)
+        return scaled, whiten, whiten @ self.y
 
     def predict(self, x: Points) -> tuple[Values, Values]:
         """Returns the mean and the standard deviation at each point, without noise. O(n² + n features) a point."""
-        white = self.kernel.covariance(self.kernel.scaled(x), self._x) @ self._whiten.T
-        return white @ self._white, np.sqrt(np.maximum(self.kernel.variance - np.vecdot(white, white), 1e-12))
+        scaled, whiten, white_y = self._solved
+        white = self.kernel.covariance(self.kernel.scaled(x), scaled) @ whiten.T
+        return white @ white_y, np.sqrt(np.maximum(self.kernel.variance - np.vecdot(white, white), 1e-12))
+
+    def leave_one_out(self) -> tuple[Values, Values]:
+        """Returns the same for each value that was seen, from all the others, and with noise (equation 5.12)."""
+        _, whiten, white_y = self._solved
+        precision = np.square(whiten).sum(axis=0)
+        return self.y - white_y @ whiten / precision, 1 / np.sqrt(precision)
 
 
 class Prior:
@@ -133,8 +116,8 @@ class Prior:
     common mean, which is itself normal, so that each variable learns from the others.
     """
 
-    def __init__(self, owners: Indices, *, noisy: bool, factors: int = _MOST_FACTORS) -> None:
-        """`owners` holds the variable that each feature belongs to. With one factor, no direction is special."""
+    def __init__(self, owners: Indices, *, noisy: bool, factors: int = MOST_FACTORS) -> None:
+        """`owners` holds the variable that each feature belongs to."""
         self._owners, variables = owners, int(owners.max()) + 1
         factors = min(variables, factors)
         members = [np.flatnonzero(owners % factors == factor) for factor in range(factors)]

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from arno_protocol.arrays import Points, Values
+from arno_protocol.arrays import Points
 from arno_variators.journal.records import Evaluated, Members
-from arno_variators.models.gaussian_process import Features, Prior
-from arno_variators.models.model import LARGEST, Model
+from arno_variators.models.features import Features
+from arno_variators.models.model import LARGEST, Hyperparameters
 from arno_variators.models.threads import one_thread
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.space import Space
@@ -25,7 +25,7 @@ class Smoother:
 
     def __init__(self, space: Space, goals: Goals) -> None:
         self._space, self._goals, self._features = space, goals, Features(space)
-        self._models: dict[int, Model] = {}
+        self._tuned: dict[int, Hyperparameters] = {}
         self._blocks, self._next_tuning = 0, 1
         self._last = self._open = Members.none(space, goals)
         """The last full block, and the one that is filling."""
@@ -46,8 +46,8 @@ class Smoother:
             self._last, self._open = self._open.take(np.arange(_BLOCK)), self._open.take(np.arange(_BLOCK, count))
             self._blocks += 1
             if self._blocks == self._next_tuning:
-                self._models, self._next_tuning = {}, _GROWTH * self._blocks
-            final.append(Evaluated(self._last.ids, self._last.x, self._smoothed(self._last, self._models)))
+                self._tuned, self._next_tuning = {}, _GROWTH * self._blocks
+            final.append(Evaluated(self._last.ids, self._last.x, self._smoothed(self._last, self._tuned)))
         return final
 
     def provisional(self) -> Evaluated:
@@ -55,30 +55,25 @@ class Smoother:
         if not self._estimates:
             ids, x, values = self._open
             if ids:
-                values = self._smoothed(Members.joined([self._last, self._open]), dict(self._models))[-len(ids) :]
+                values = self._smoothed(Members.joined([self._last, self._open]), dict(self._tuned))[-len(ids) :]
             self._estimates = Evaluated(ids, x, values)
         return self._estimates
 
     @one_thread()
-    def _smoothed(self, block: Members, models: dict[int, Model]) -> Points:
-        """Tunes the `models` that are missing. It goes by ids, as the order in which workers finish must not matter."""
-        x, values = self._features(self._space.encode(block.x)), block.values.copy()
+    def _smoothed(self, block: Members, tuned: dict[int, Hyperparameters]) -> Points:
+        """Adds the missing objectives to `tuned`. It goes by ids, as the order in which workers end must not matter."""
+        features, values = self._features(self._space.encode(block.x)), block.values.copy()
         order = np.argsort(block.ids, kind="stable")
         for objective, sign in enumerate(self._goals.signs):
             rows = order[np.abs(values[order, objective]) < LARGEST]
-            y = sign * values[rows, objective]
-            if len(np.unique(x[rows], axis=0)) >= _FEWEST_DESIGNS and np.ptp(y):
-                models[objective] = models.get(objective) or self._tuned(x[rows], y)
-                values[rows, objective] = sign * _estimates(models[objective], x[rows], y)
+            x, y = features[rows], sign * values[rows, objective]
+            if len(np.unique(x, axis=0)) < _FEWEST_DESIGNS or not np.ptp(y):
+                continue
+            if objective not in tuned:
+                tuned[objective] = Hyperparameters(self._features, noisy=True)
+                for _ in range(2):  # One call takes only a few steps.
+                    tuned[objective].tune(x, y, y.min())
+            model = tuned[objective].model(x, y, y.min())
+            if model.relative_noise > _NEGLIGIBLE:
+                values[rows, objective] = sign * model.predict(x).median()
         return values
-
-    def _tuned(self, x: Points, y: Values) -> Model:
-        model = Model(Prior(self._features.owners, noisy=True))
-        for _ in range(2):  # One call takes only a few steps.
-            model.tune(x, y, y.min())
-        return model
-
-
-def _estimates(model: Model, x: Points, y: Values) -> Values:
-    model.fit(x, y, y.min(), x[:0])
-    return model.predict(x).median() if model.relative_noise > _NEGLIGIBLE else y

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import moocore
 import numpy as np
 from numpy.random import Generator
+from scipy.special import ndtr
 
 from arno_protocol.arrays import Indices, Points, Values
-from arno_variators.models.model import Prediction
+from arno_variators.models.posterior import Posterior
 
 _MOST_BOXES = 200
 """With many objectives there are millions. The improvement is then that within the most promising ones."""
@@ -35,13 +36,27 @@ class Improvement:
             used, places = np.unique(column[np.r_[low, high]], return_inverse=True)
             self._sides.append((used, *places.reshape(2, -1)))
 
-    def expected(self, predictions: Sequence[Prediction]) -> Values:
+    def expected(self, posteriors: Sequence[Posterior]) -> Values:
         """Returns the expected volume for each point, in the units of the transforms. O(boxes · objectives)."""
         volumes = np.ones(1)
-        for prediction, (levels, lower, upper) in zip(predictions, self._sides, strict=True):
-            shortfall = prediction.shortfall(levels)
+        for posterior, (levels, lower, upper) in zip(posteriors, self._sides, strict=True):
+            shortfall = _shortfall(posterior, levels)
             volumes = volumes * np.maximum(shortfall[upper] - shortfall[lower], 0)
         return np.asarray(volumes.sum(axis=0))
+
+
+def _shortfall(posterior: Posterior, levels: Values) -> Points:
+    """Returns E[max(level − output, 0)] in units, with a row for each level, up to a constant for each point."""
+    transform, mean, deviation = posterior
+    if not (knee := transform.knee):
+        u = (transform.apply(levels)[:, None] - mean) / deviation
+        return np.asarray((u * ndtr(u) + np.exp(-u * u / 2) / np.sqrt(2 * np.pi)) * deviation)
+    # The output is knee · sinh(Z), and each half of sinh has the partial mean of a log-normal distribution.
+    mean, deviation = mean.clip(-30, 30), np.minimum(deviation, 20)
+    u = (transform.apply(levels)[:, None] - mean) / deviation
+    rising = np.exp(deviation**2 / 2 + mean) * ndtr(u - deviation)
+    falling = np.exp(deviation**2 / 2 - mean) * ndtr(-u - deviation)
+    return np.asarray(transform.linear(levels)[:, None] * ndtr(u) - knee / 2 * (rising + falling))
 
 
 def _boxes(ranks: Indices, heights: Points) -> tuple[Indices, Indices]:

@@ -8,8 +8,8 @@ from numpy.random import Generator
 from scipy.spatial import KDTree
 
 from arno_protocol.arrays import Indices, Points, Values
-from arno_variators.models.gaussian_process import Features
-from arno_variators.models.model import Prediction
+from arno_variators.models.features import Features
+from arno_variators.models.posterior import Posterior
 from arno_variators.models.threads import one_thread
 from arno_variators.operators.kriging.candidates import search, unexplored
 from arno_variators.operators.kriging.improvement import Improvement, draw_limits
@@ -40,7 +40,7 @@ class Proposer:
         self._is_noisy = problem.noisy and not problem.benchmark
         self._features = Features(problem.space)
         objectives, limits = len(problem.goals.objectives), len(problem.goals.limits)
-        self._surrogate = Surrogate(self._features.owners, objectives, limits, noisy=self._is_noisy)
+        self._surrogate = Surrogate(self._features, objectives, limits, noisy=self._is_noisy)
 
     @one_thread()
     def propose(self, parents: Points, under_way: Points, rng: Generator) -> Values:
@@ -107,16 +107,16 @@ class _Acquisition(NamedTuple):
             score += np.log(self.improvement.expected(self._cautious(self.surrogate.objectives(x))) + 1e-300)
         return np.asarray(score)
 
-    def _cautious(self, predictions: list[Prediction]) -> list[Prediction]:
+    def _cautious(self, posteriors: list[Posterior]) -> list[Posterior]:
         """The objectives' deviations multiply, so with more than three they would draw every point into a corner.
 
         Most of a deviation then counts against a point, which keeps the search where the models are good.
         """
-        hope = min(3 / len(predictions), 1.0) ** 3
+        hope = min(3 / len(posteriors), 1.0) ** 3
         weight = hope * (1.0 if self.is_extending else _REFINING_WEIGHT)
         return [
-            Prediction(transform, mean + 1.5 * (1 - hope) * deviation, weight * deviation)
-            for transform, mean, deviation in predictions
+            Posterior(transform, mean + 1.5 * (1 - hope) * deviation, weight * deviation)
+            for transform, mean, deviation in posteriors
         ]
 
 
