@@ -180,7 +180,7 @@ def test_a_catalogue_is_shown_and_judged_in_the_order_of_its_sizes():
     labels = next(entry["labels"] for entry in data["quantities"] if entry["name"] == "d")
     assert labels == ["25", "50", "75", "100", "200", "300"]
     assert [labels[int(row["d"])] for row in held] == [str(row["d"]) for row in exported()]
-    assert re.search(r" d 9\d% ↗", text)
+    assert " d 100% ↗" in text
     assert "d ≥ 200" in text
 
 

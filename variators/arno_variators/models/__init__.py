@@ -6,7 +6,7 @@
 
 A line imports only from the lines below it.
 
-smoothing                   estimates in the place of noisy values
+sensitivity, smoothing      Sobol indices; estimates in the place of noisy values
 model                       `fit` and `Model`; `Hyperparameters`, for those who fit again and again
 posterior, features         what comes out, and what goes in
 gaussian_process, threads   the kernel, its prior and the linear algebra

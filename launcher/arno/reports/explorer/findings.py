@@ -1,4 +1,4 @@
-"""What all evaluations say of the variables: which drive an objective, sit on a bound, or lead to failures."""
+"""What all evaluations say of the variables: which sit on a bound, and which lead to failures."""
 
 import math
 from collections.abc import Iterator
@@ -8,14 +8,12 @@ import numpy as np
 
 from arno.reports.evaluations import Evaluations, Kind
 from arno.reports.explorer.quantities import finite
-from arno_assessment.effects import main_effects
 from arno_assessment.regions import Side, gathering
 from arno_protocol.arrays import Mask
 from arno_variators.problem.units import labelled
 from arno_variators.problem.variables import Choice, Real
 
-_MOST_DRIVERS, _MOST_REGIONS, _BINS = 15, 5, 25
-_LEAST_SHARE = 0.005
+_MOST_REGIONS, _BINS = 5, 25
 _AT_A_BOUND = 0.01
 """As a share of a real variable's range."""
 
@@ -27,35 +25,6 @@ def abbreviated(value: float, digits: int = 6) -> str:
         return f"{rounded:g}"
     thousands = int(math.log10(abs(rounded))) // 3
     return f"{rounded / 1000**thousands:g}{'kMGT'[thousands - 1]}"
-
-
-class Influence(NamedTuple):
-    """A variable's share of each objective, and the direction in which it moves it."""
-
-    name: str
-    shares: list[float]
-    directions: list[float]
-
-
-class Drivers(NamedTuple):
-    """The strongest variables, and the share of each objective that the others and that none of them explain."""
-
-    strongest: list[Influence]
-    others: list[float]
-    unexplained: list[float]
-
-
-def drivers(run: Evaluations) -> Drivers | None:
-    """Returns None if too few evaluations have objectives."""
-    known = np.isfinite(run.objectives).all(axis=1)
-    effects = main_effects(run.ranked[known], run.space.unordered, run.objectives[known])
-    if effects is None:
-        return None
-    names, (shares, directions) = list(run.space.variables), effects
-    order = np.argsort(-shares.max(axis=1), kind="stable")
-    count = min(np.count_nonzero(shares.max(axis=1) >= _LEAST_SHARE), _MOST_DRIVERS)
-    strongest = [Influence(names[at], shares[at].tolist(), directions[at].tolist()) for at in order[:count]]
-    return Drivers(strongest, shares[order[count:]].sum(axis=0).tolist(), (1 - shares.sum(axis=0)).tolist())
 
 
 class Spread(NamedTuple):

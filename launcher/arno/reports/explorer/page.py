@@ -13,6 +13,7 @@ from arno.reports.convergence import Curve
 from arno.reports.evaluations import Evaluations, Kind
 from arno.reports.explorer import findings
 from arno.reports.explorer.data import kept_folders, page_data
+from arno.reports.explorer.drivers import drivers
 from arno.reports.explorer.quantities import quantities_of
 from arno.reports.explorer.sample import sample_rows
 from arno_assessment.typesetting import Table
@@ -53,7 +54,7 @@ class Page:
             **vars(self),
             kinds=[(kind.word, totals[kind], held[kind]) for kind in Kind if totals[kind]],
             held=len(rows),
-            drivers=findings.drivers(run),
+            drivers=drivers(run),
             spreads=findings.spreads(run) if self.is_bounded else [],
             regions=list(findings.failure_regions(run, [reason for reason, *_ in self.failures.rows])),
             data=data,
