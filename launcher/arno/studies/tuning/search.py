@@ -48,7 +48,7 @@ class _Search:
         size = max(round(_DESIGN_SHARE * tuning.budget / _REPEATS), 3)
         self._try([], list(qmc.LatinHypercube(len(tuning.space), rng=rng).random(size)))
         while True:
-            model = ScoreModel(tuning.space, np.array(self.units), self._scores())
+            model = ScoreModel(tuning.space, np.array(self.units), self._scores(), _REPEATS)
             order: list[int] = np.argsort(model.predicted, kind="stable").tolist()
             if self._spent >= tuning.budget:
                 break
