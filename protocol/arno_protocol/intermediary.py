@@ -11,9 +11,10 @@ from arno_protocol.requests import Hello, Responder, Select, read_solutions
 from arno_protocol.solutions import VIOLATION, SolutionPacker, check_name
 from arno_protocol.wire import Message
 
+_OWN = {"hello": ("names", "maximized", "resumable"), "select": ("solutions", "failed")}
 _KEYS = {
-    "hello": {*Hello.__annotations__, "type", "protocol", "again", "names", "maximized", "resumable"},
-    "select": {*Select._fields, "type", "round", "solutions", "failed"},
+    "hello": {*Hello.__annotations__, "type", "protocol", "again", *_OWN["hello"]},
+    "select": {*Select._fields, "type", "round", *_OWN["select"]},
 }
 
 
@@ -54,6 +55,9 @@ class Outcomes(NamedTuple):
 class Intermediary(Responder):
     """Stands between a variator and its selector. Its subclasses get these fields too, checked."""
 
+    uses_own_fields = False
+    """Whether the variator has sent any of them."""
+
     @abstractmethod
     def greet(self, hello: Hello, announcement: Announcement) -> Message:
         """As `welcome`. On a resume, it returns `survivors` and `next_id` too."""
@@ -64,6 +68,7 @@ class Intermediary(Responder):
 
     def answer(self, request: Message) -> Message:
         self._request = request
+        self.uses_own_fields |= any(request.get(key) is not None for key in _OWN.get(str(request.get("type")), ()))
         _note_misspelt_keys(request)
         return super().answer(request)
 

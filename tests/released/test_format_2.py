@@ -64,3 +64,10 @@ def test_a_released_study_goes_on_without_repeating_a_run(cli):
     assert "A released study" in Path("study/report.html").read_text()
     alloys = [record(run)["problem"]["variables"]["alloy"] for run in Path("study/runs").iterdir()]
     assert alloys == [{"type": "choice", "values": [7075, 2024, 6061]}] * 6  # The new runs have no order either.
+
+
+def test_a_released_column_with_an_underscore_is_still_shown():
+    front = Path("external/front.csv")
+    name = front.read_text().split(",")[1]
+    front.write_text(front.read_text().replace(name, f"_{name}", 1))
+    assert f"_{name}" in arno.load("external").designs[0]

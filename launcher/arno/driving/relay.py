@@ -167,6 +167,8 @@ class Relay(Intermediary):
             raise ArnoError(self.refusal or "the variator said bye before hello")
         if self.refusal:
             note(f"Note: a request was refused, as {self.refusal}")
+        if not self.uses_own_fields:
+            run.show_all_columns()
         found = run.found()
         x = as_points(map(self._completed, found.ids, found.x[:, 0]))
         run.close(

@@ -31,7 +31,7 @@ def translated(content: dict[str, Any]) -> dict[str, Any]:
         if content["settings"].get("asynchronous") and content["status"] == "finished" and not content["reason"]:
             content = content | {"settings": content["settings"] | {"evaluations": None}}  # It was ask and tell.
         selector = (content["settings"].get("selector") or "").partition(":")[0]
-        content = content | {"selector": selector, "only_means": True}
+        content = content | {"selector": selector, "only_means": True, "all_columns": True}
         if any(entry["type"] == "choice" for entry in content["problem"]["variables"].values()):
             content["settings"] = content["settings"] | {"unordered_choices": True}
     if content["format"] < 4:

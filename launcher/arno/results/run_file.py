@@ -50,6 +50,8 @@ class RunFile:
     noisy: bool
     estimates: bool
     """Whether models estimate the objectives of a noisy front. If not, it has the mean of each design."""
+    all_columns: bool = False
+    """Whether a solution's names that start with an underscore are columns too."""
     problem: dict[str, Any]
 
     @classmethod

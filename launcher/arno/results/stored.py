@@ -27,6 +27,8 @@ from arno_variators.journal.state import State
 from arno_variators.journal.stores import FileStore, Store, TemporaryStore
 from arno_variators.problem.benchmark import Benchmark
 from arno_variators.problem.problem import read_description
+from arno_variators.problem.solutions import unhidden
+from arno_variators.problem.space import Space
 
 
 class StoredRun:
@@ -35,12 +37,17 @@ class StoredRun:
     def __init__(self, file: RunFile, folder: Path | None) -> None:
         self.file, self.folder = file, folder
         self.store: Store = FileStore(folder / JOURNAL) if folder else TemporaryStore()
-        self.space, self.goals = read_description(file.problem)
+        self._space, self.goals = read_description(file.problem)
 
     @classmethod
     def read(cls, folder: Path) -> Self:
         """Returns the run in a folder, finished or not. This takes no lock, and changes nothing."""
         return cls(RunFile.read(folder), folder)
+
+    @property
+    def space(self) -> Space:
+        """Its variables."""
+        return unhidden(self._space) if self.file.all_columns else self._space
 
     @cached_property
     def history(self) -> History:
@@ -145,7 +152,7 @@ class StoredRun:
             evaluated=evaluated,
             benchmark=self.benchmark,
             is_thinned=is_thinned,
-            is_estimated=self.has_front_of_all and file.estimates,
+            is_estimated=self.has_front_of_all and file.noisy,
             choices=summary.choices(file.settings, file.selector),
         )
 

@@ -290,6 +290,10 @@ class Run:
         file.settings = replace(file.settings, front="selector")
         self._result(saves=True)
 
+    def show_all_columns(self) -> None:
+        """Hides none of a solution's names, because an external variator does not know that it could."""
+        self._stored.file.all_columns = True
+
     def close(self, reason: str = "", *, found: Members | None = None, is_interrupted: bool = False) -> None:
         """Ends the run in good order. `found` takes the place of what `found()` returns."""
         found = found or self.found()
