@@ -2,10 +2,11 @@
 
 import operator
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
+from typing import Any
 
 from arno.driving.execute import execute
 from arno.formats.text import lasting_path
@@ -107,33 +108,8 @@ def optimize(
         >>> result.status, result.evaluations, result.objectives.shape[1]
         ('finished', 500, 2)
     """
-    given, name = (None, None) if problem is None else split_problem(problem)
-    points, file = split_initial(initial)
-    settings = Settings(
-        problem=name,
-        algorithm=algorithm,
-        selector=SELECTORS.spec_of(selector),
-        variator=VARIATORS.spec_of(variator),
-        population=population,
-        offspring=offspring,
-        evaluations=evaluations,
-        seed=seed,
-        initial=file,
-        duplicates=duplicates,
-        time_limit=time_limit,
-        stall=stall,
-        workers=workers,
-        dask=dask,
-        retries=retries,
-        asynchronous=asynchronous,
-        transport=transport,
-        selector_command=selector_command,
-        variator_command=variator_command,
-        wire=wire,
-        silence=silence,
-        front=front,
-        directory=str(Path.cwd()) if selector_command or variator_command else None,
-    )
+    stated, given, points = settings_among(locals())
+    settings = Settings(**stated, directory=str(Path.cwd()) if selector_command or variator_command else None)
     job = Job(
         settings, None if out is None else os.fspath(out), force=force, quiet=quiet, problem=given, initial=points
     )
@@ -201,20 +177,7 @@ def resume(
         >>> arno.resume("run", evaluations=300).evaluations
         300
     """
-    given, name = (None, None) if problem is None else split_problem(problem)
-    changes = {
-        "problem": name,
-        "selector": SELECTORS.spec_of(selector),
-        "variator": VARIATORS.spec_of(variator),
-        "evaluations": evaluations,
-        "time_limit": time_limit,
-        "stall": stall,
-        "workers": workers,
-        "dask": dask,
-        "retries": retries,
-        "asynchronous": asynchronous,
-        "front": front,
-    }
+    changes, given, _ = settings_among(locals())
     job = Job(
         resumed_settings(Path(folder), changes, has_problem=problem is not None),
         out=os.fspath(folder),
@@ -264,9 +227,24 @@ def load(folder: Location) -> Result:
     return StoredRun.read(Path(folder)).result()
 
 
-def split_problem(problem: AnyProblem) -> tuple[Problem | None, str | None]:
-    """Returns a problem that is given, or the name of one."""
-    if isinstance(problem, Problem):
+def settings_among(arguments: Mapping[str, Any]) -> tuple[dict[str, Any], Problem | None, Initial | Result | None]:
+    """Returns the arguments that have a setting's name, as plain values.
+
+    A problem and starting points that are objects cannot be stored, so they are returned beside those.
+    """
+    stated = {entry.name: arguments[entry.name] for entry in fields(Settings) if entry.name in arguments}
+    stated["selector"], stated["variator"] = (
+        SELECTORS.spec_of(stated["selector"]),
+        VARIATORS.spec_of(stated["variator"]),
+    )
+    problem, stated["problem"] = _split_problem(stated["problem"])
+    if isinstance(points := stated.pop("initial", None), str | os.PathLike):
+        return stated | {"initial": str(lasting_path(points))}, problem, None
+    return stated, problem, points
+
+
+def _split_problem(problem: AnyProblem | None) -> tuple[Problem | None, str | None]:
+    if problem is None or isinstance(problem, Problem):
         return problem, None
     if isinstance(problem, Benchmark):
         return None, PROBLEMS.spec_of(problem)
@@ -275,11 +253,6 @@ def split_problem(problem: AnyProblem) -> tuple[Problem | None, str | None]:
     if not isinstance(problem, str | os.PathLike):
         raise InputError(f"the problem must be an arno.Problem, one of pymoo's, a name or a file, not {quote(problem)}")
     return None, os.fspath(problem)
-
-
-def split_initial(initial: Initial | Result | Location | None) -> tuple[Initial | Result | None, str | None]:
-    """Returns starting points that are given, or the name of their file or folder."""
-    return (None, str(lasting_path(initial))) if isinstance(initial, str | os.PathLike) else (initial, None)
 
 
 def _ids(given: int | Iterable[int]) -> list[int]:

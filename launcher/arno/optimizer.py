@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from arno.api import AnyProblem, Location, split_initial, split_problem
+from arno.api import AnyProblem, Location, settings_among
 from arno.formats.python_tables import as_cells
 from arno.formats.variable_cells import used_point
 from arno.results.result import Result
@@ -25,8 +25,8 @@ from arno_protocol.callers import called_from_python
 from arno_protocol.errors import InputError, quote
 from arno_protocol.notes import warn
 from arno_protocol.solutions import SolutionPacker
-from arno_selectors import SELECTORS, Selector
-from arno_variators import VARIATORS, Variator
+from arno_selectors import Selector
+from arno_variators import Variator
 from arno_variators.evaluation.output_mapper import OutputMapper
 from arno_variators.evaluation.simulators.answers import read_answer
 from arno_variators.evaluation.simulators.simulator import EvaluationError
@@ -125,12 +125,10 @@ class Optimizer:
         force: bool = False,
         resume: bool = False,
     ) -> None:
-        (given, name), (points, file) = split_problem(problem), split_initial(initial)
-        method = (algorithm, SELECTORS.spec_of(selector), VARIATORS.spec_of(variator), population, offspring)
+        stated, given, points = settings_among(locals())
         if resume and out is None:
             raise InputError("resume needs the folder, as out")
-        settings = Settings(name, *method, seed=seed, initial=file, duplicates=duplicates, front=front)
-        folder = None if out is None else os.fspath(out)
+        settings, folder = Settings(**stated), None if out is None else os.fspath(out)
         job = Job(settings, folder, force, resume, problem=given, initial=points)
         self._job, self._problem = prepare_ask_and_tell(job)
         self._mapper, self._is_open = OutputMapper(self._problem), True
