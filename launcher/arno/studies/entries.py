@@ -12,12 +12,12 @@ from arno.formats.cells import folded
 from arno.formats.toml import TomlTable
 from arno.measuring.references import Measuring, indicator_names
 from arno.measuring.sources import read_reference
-from arno.settings.defaults import DEFAULT_EVALUATIONS, resolve
+from arno.settings.defaults import DEFAULT_EVALUATIONS
 from arno.settings.problem_names import is_problem_file
 from arno.settings.problems import load_problem
 from arno.settings.settings import Settings
 from arno.studies.former_keys import former_keys, unordered_keys
-from arno.studies.keys import KeyMaker
+from arno.studies.keys import KeyMaker, revisions
 from arno.studies.plan import Trial
 from arno_protocol.errors import InputError, about, quote, unknown
 from arno_protocol.machine.children import command_words
@@ -156,27 +156,32 @@ class ProblemEntry:
         elif not (self.spec or is_external(settings)):
             raise InputError(f"the file has no 'problems', and {algorithm} has no external variator that brings one")
         settings |= {"evaluations": self.checkpoints[-1]} | ({} if is_external(settings) else {"problem": self.spec})
+        if not (seeds := list(seeds)):
+            return []
         with about(f"{algorithm} on {self.name}"), chdir(self.folder):
-            trials = [self._trial(algorithm, settings, seed) for seed in seeds]
-            for trial in trials[:1]:
-                checked = Settings(**trial.settings, seed=trial.seed)
-                resolve(checked, load_problem(checked.problem)[0] if checked.problem else None)
-        return trials
+            first = Settings(**self._for_run(settings, seeds[0]), seed=seeds[0])
+            parts = revisions(first, load_problem(first.problem)[0] if first.problem else None)
+            return [self._trial(algorithm, settings, seed, parts) for seed in seeds]
 
-    def _trial(self, algorithm: str, given: dict[str, Any], seed: int) -> Trial:
-        settings = _filled(given, self.spec or self.name, seed)
+    def _trial(self, algorithm: str, given: dict[str, Any], seed: int, parts: Mapping[str, int]) -> Trial:
         file, first_file = (self.file and self.file.replace("{seed}", str(number)) for number in (seed, 1))
         as_written = given | {"problem": self.written} if "problem" in given else given
-        recipe = self.keys.recipe(_filled(as_written, self.written, seed), file, seed, self.checkpoints)
-        as_first = self.keys.recipe(settings, first_file, seed, self.checkpoints)
+        revision = sum(parts.values())
+        recipe = self.keys.recipe(_filled(as_written, self.written, seed), file, seed, self.checkpoints, revision)
+        as_first = self.keys.recipe(_filled(given, self.spec or self.name, seed), first_file, seed, self.checkpoints, 0)
         keys = recipe.key, former_keys(recipe, as_first), unordered_keys(recipe, as_first)
+        benchmark = self.spec.replace("{seed}", str(seed)) if self.spec and not file else None
+        return Trial(self.name, algorithm, seed, benchmark, self.checkpoints, self._for_run(given, seed), *keys)
+
+    def _for_run(self, given: Mapping[str, Any], seed: int) -> dict[str, Any]:
+        """Returns settings that a worker can use from any folder."""
+        settings = _filled(given, self.spec or self.name, seed)
         if any(command in settings for command in _COMMANDS):
             settings["directory"] = str(self.folder)
         for role in ("selector", "variator"):
             if _is_pisa(settings.get(role)):
                 settings[role] = _with_absolute_paths(role, settings[role])
-        benchmark = self.spec.replace("{seed}", str(seed)) if self.spec and not file else None
-        return Trial(self.name, algorithm, seed, benchmark, self.checkpoints, settings, *keys)
+        return settings
 
 
 def _from_anywhere(problem: str, folder: Path) -> str:

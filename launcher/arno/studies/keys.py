@@ -9,12 +9,20 @@ from typing import Any, NamedTuple
 
 from arno.formats.named_files import digests, named_files
 from arno.settings.algorithms import find_algorithm
+from arno.settings.auto import is_auto, with_auto
+from arno.settings.defaults import default_selector, resolve
 from arno.settings.problem_names import is_problem_file
 from arno.settings.problems import describe, load_problem
+from arno.settings.settings import Settings
+from arno_protocol.limits import MAX_OBJECTIVES
 from arno_protocol.machine.children import command_words
 from arno_protocol.options import split_spec
 from arno_selectors import SELECTORS
-from arno_variators import VARIATORS
+from arno_variators import PROBLEMS, VARIATORS
+from arno_variators.problem.problem import Problem
+
+SHARED_REVISION = 0
+"""Raised when a change of the code around the parts, such as the search or the session, makes results differ."""
 
 _ALWAYS_DESCRIBED = ("variables", "objectives", "constraints", "evaluate")
 _LEFT_OUT = ("files", "units")
@@ -46,12 +54,16 @@ class KeyMaker:
         self._description = cache(lambda file: describe(load_problem(str(folder / file))[0]))
         self._digests = cache(lambda name: digests([name], folder))
 
-    def recipe(self, settings: Mapping[str, Any], file: str | None, seed: int, checkpoints: Sequence[int]) -> Recipe:
-        """`file` is the problem file as the study names it, if the problem is no built-in one."""
-        context: dict[str, Any] = {"programs": self._programs(settings), "revision": _revision(settings)}
+    def recipe(
+        self, settings: Mapping[str, Any], file: str | None, seed: int, checkpoints: Sequence[int], revision: int
+    ) -> Recipe:
+        """`file` is the problem file as the study names it, if any. `revision` is the sum of `revisions`."""
+        context: dict[str, Any] = {"programs": self._programs(settings), "revision": revision}
         if file:  # Its folder counts, since a simulator may read files there that nothing names.
             description = self._description(file)
             context |= {"files": description["files"], "folder": Path(file).parent.parts, "order": order(description)}
+        elif benchmark := _name(settings.get("problem")):
+            context["problem revision"] = PROBLEMS.load(benchmark).revision
         return Recipe(self._with_content(settings, file), seed, checkpoints, context)
 
     def _with_content(self, settings: Mapping[str, Any], file: str | None) -> dict[str, Any]:
@@ -84,14 +96,19 @@ def order(description: Mapping[str, Any]) -> list[list[str]]:
     return [list(description[table]) for table in ("variables", "objectives", "constraints")]
 
 
-def _revision(settings: Mapping[str, Any]) -> int:
-    """Returns how often the method's results have changed: the sum of the revisions of its parts."""
-    specs, revision = dict(settings), 0
-    if _name(settings.get("algorithm")):
-        row = find_algorithm(settings["algorithm"])
-        specs, revision = {"selector": row.selector, "variator": row.variator} | specs, row.revision
-    for registry, default in ((SELECTORS, "sms-emoa"), (VARIATORS, "sbx")):
-        name = _name(specs.get(registry.kind, default))
-        if name and name != "pisa" and f"{registry.kind}_command" not in settings:
-            revision += registry.load(name).revision
-    return revision
+def revisions(settings: Settings, problem: Problem | None) -> dict[str, int]:
+    """Returns the revision of each part of the method that really runs, having checked the settings."""
+    if problem and is_auto(settings):
+        settings = with_auto(settings, problem)
+    settings = resolve(settings, problem)
+    parts = {"shared code": SHARED_REVISION}
+    if settings.algorithm:
+        parts["algorithm"] = find_algorithm(settings.algorithm).revision
+    selectors = [settings.selector]
+    if settings.has_own_selector and not settings.selector:  # An external variator has yet to count its objectives.
+        selectors = [default_selector(1), default_selector(MAX_OBJECTIVES)]
+    for name in filter(None, map(_name, selectors)):
+        parts[f"selector {name}"] = SELECTORS.load(name).revision
+    if not settings.has_external_variator and (variator := _name(settings.variator)):
+        parts[f"variator {variator}"] = VARIATORS.load(variator).revision
+    return parts

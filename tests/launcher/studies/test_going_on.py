@@ -244,6 +244,36 @@ def test_a_revised_method_is_run_again_and_the_others_are_not(conduct, monkeypat
     assert [trial.algorithm for trial in conduct()[0]] == ["spea2"]
 
 
+UNNAMED_PARTS = """
+runs = 1
+problems = { few = "zdt1", many = "dtlz2:objectives=7", wide = "zdt2:variables=501" }
+algorithms = { auto = "auto", de = { variator = "de" }, paper = "NSGA-II", own = { variator_command = "program" } }
+"""
+
+
+@pytest.mark.parametrize(
+    ("part", "changed"),
+    [
+        ("arno_selectors.Ibea.revision", "many auto, many de, few own, many own, wide own"),
+        ("arno_selectors.SmsEmoa.revision", "few auto, few de, wide auto, wide de, few own, many own, wide own"),
+        ("arno_variators.Kriging.revision", "few auto, many auto"),
+        ("arno_variators.Mix.revision", "wide auto"),
+        ("arno_variators.Sbx.revision", "few paper, many paper, wide paper"),
+        ("arno_variators.benchmarks.dtlz.Dtlz2.revision", "many auto, many de, many paper"),
+        ("arno.studies.keys.SHARED_REVISION", "all"),
+    ],
+)
+def test_a_revision_changes_the_keys_of_just_the_runs_that_use_the_part(monkeypatch, part, changed):
+    def keys():
+        trials = read_study(write("study.toml", UNNAMED_PARTS), None, (), ()).trials
+        return {f"{trial.problem} {trial.algorithm}": trial.key for trial in trials}
+
+    before = keys()
+    monkeypatch.setattr(part, 7)
+    expected = set(before if changed == "all" else changed.split(", "))
+    assert {name for name, key in keys().items() if key != before[name]} == expected
+
+
 def test_a_released_study_orders_its_choices_only_once_it_is_repeated_by_force(conduct):
     shutil.copytree(ROOT / "tests/data/format-2", ".", dirs_exist_ok=True)
     for force, count, is_ordered in [(False, 0, False), (False, 0, False), (True, 4, True), (False, 0, True)]:

@@ -36,6 +36,8 @@ class Gradient(Variator):
         "selector", "the selector's best of all probes and steps, or as in the thesis the ascent's own population"
     )
 
+    revision = 0 + Sbx.revision  # Its own, and that of the SBX inside it.
+
     def start(self, space: Space, objectives: int) -> Breeder:
         if self.reference and len(self.reference) not in (1, objectives):
             count = len(self.reference)

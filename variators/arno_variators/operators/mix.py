@@ -29,7 +29,7 @@ class Mix(Variator):
     least: float = option(0.1, "the probability that each operator keeps without success", low=0, high=0.25)
     smoothing: float = option(0.05, "the weight of an offspring in its operator's recent success", above=0, high=1)
 
-    revision = 1
+    revision = 1 + sum(operator.revision for operator in OPERATORS)
 
     def parents(self, offspring: int) -> int:
         return offspring * max(operator.parents(1) for operator in OPERATORS)

@@ -31,6 +31,8 @@ class Benchmark:
 
     objectives: int = field(default=2, init=False)
     bounded: ClassVar[bool] = True
+    revision: ClassVar[int] = 0
+    """Raised when a change makes its values differ, so that a study repeats its stored runs."""
 
     def space(self) -> Sequence[Variable]:
         """Returns the variables."""

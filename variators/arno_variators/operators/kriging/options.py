@@ -29,7 +29,7 @@ class Kriging(Variator):
     )
     reference: tuple[float, ...] | None = option(None, "seek only the part of the front that dominates this point")
 
-    revision = 1
+    revision = 0 + Mix.revision  # Its own, and that of the mix inside it.
 
     def offspring(self, space: Space, population: int) -> int:
         return 1
