@@ -16,7 +16,7 @@ from arno.settings.defaults import DEFAULT_EVALUATIONS
 from arno.settings.problem_names import is_problem_file
 from arno.settings.problems import load_problem
 from arno.settings.settings import Settings
-from arno.studies.former_keys import former_keys, unordered_keys
+from arno.studies.earlier_runs import former_keys, unordered_keys
 from arno.studies.keys import KeyMaker, revisions
 from arno.studies.plan import Trial
 from arno_protocol.errors import InputError, about, quote, unknown

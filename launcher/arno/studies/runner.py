@@ -11,7 +11,7 @@ from typing import Self
 
 from arno.progress import Progress
 from arno.results.folder import RUN_FILE, locked
-from arno.studies.former_keys import adopt, as_begun
+from arno.studies.earlier_runs import adopt, as_begun
 from arno.studies.outcome import Outcome, run_trial
 from arno.studies.plan import PLAN, Plan, Trial
 from arno.studies.processes import TrialProcesses
