@@ -54,10 +54,16 @@ def test_released_ask_and_tell_still_waits_for_its_candidates():
 
 
 @pytest.mark.slow
-def test_a_released_study_goes_on_without_repeating_a_run(cli):
-    before = rows("study.csv")
-    assert "8 of 12 runs are done already" in cli("study", "study.toml", "--out", "study", "--runs", 3).stderr
-    assert [point for point in exported(cli, "study") if point["seed"] != "3"] == before
+def test_a_released_study_goes_on_without_repeating_a_run_on_its_own_problem(cli):
+    notes = cli("study", "study.toml", "--out", "study", "--runs", 3).stderr
+    assert "4 runs of an earlier release are repeated" in notes
+    assert "4 runs on flaky.toml are from an earlier revision" in notes
+    assert "4 of 12 runs are done already" in notes
+    before, after = (
+        [point for point in points if point["problem"] == "flaky.toml" and point["seed"] != "3"]
+        for points in (rows("study.csv"), exported(cli, "study"))
+    )
+    assert after == before != []
 
 
 def test_a_finished_run_keeps_its_front_when_it_is_resumed():

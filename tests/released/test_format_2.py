@@ -55,15 +55,28 @@ def test_released_ask_and_tell_still_waits_for_its_candidates():
         assert [design["id"] for design in optimizer.result().designs] == [11]
 
 
-@pytest.mark.slow
-def test_a_released_study_goes_on_without_repeating_a_run(cli):
-    notes = cli("study", "study.toml", "--out", "study", "--runs", 3).stderr
-    assert notes.splitlines() == ["8 of 12 runs are done already; --force repeats them."]
+def test_a_released_study_is_exported_and_reported_whole(cli):
+    cli("report", "study")
     cli("export", "study", "--out", "export.csv")
-    assert [point for point in rows("export.csv") if point["seed"] != "3"] == rows("study.csv")
+    assert rows("export.csv") == rows("study.csv")
+
+
+@pytest.mark.slow
+def test_a_released_study_repeats_only_changed_methods_on_built_in_problems(cli):
+    notes = cli("study", "study.toml", "--out", "study", "--runs", 3).stderr
+    assert notes.splitlines() == [
+        "Note: 2 runs of an earlier release are repeated, as their methods have changed.",
+        "Note: 4 runs on plate.toml are from an earlier revision of Arno, so new runs may differ. They are kept; "
+        "--force --problem plate.toml repeats them.",
+        "6 of 12 runs are done already; --force repeats them.",
+    ]
+    cli("export", "study", "--out", "export.csv")
+    before, after = (
+        [point for point in rows(file) if point["problem"] == "plate.toml" and point["seed"] != "3"]
+        for file in ("study.csv", "export.csv")
+    )
+    assert after == before != []
     assert "A released study" in Path("study/report.html").read_text()
-    alloys = [record(run)["problem"]["variables"]["alloy"] for run in Path("study/runs").iterdir()]
-    assert alloys == [{"type": "choice", "values": [7075, 2024, 6061]}] * 6  # The new runs have no order either.
 
 
 def test_a_released_column_with_an_underscore_is_still_shown():

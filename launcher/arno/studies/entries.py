@@ -16,7 +16,7 @@ from arno.settings.defaults import DEFAULT_EVALUATIONS
 from arno.settings.problem_names import is_problem_file
 from arno.settings.problems import load_problem
 from arno.settings.settings import Settings
-from arno.studies.earlier_runs import former_keys, unordered_keys
+from arno.studies.earlier_runs import former_keys
 from arno.studies.keys import KeyMaker, revisions
 from arno.studies.plan import Trial
 from arno_protocol.errors import InputError, about, quote, unknown
@@ -169,7 +169,7 @@ class ProblemEntry:
         revision = sum(parts.values())
         recipe = self.keys.recipe(_filled(as_written, self.written, seed), file, seed, self.checkpoints, revision)
         as_first = self.keys.recipe(_filled(given, self.spec or self.name, seed), first_file, seed, self.checkpoints, 0)
-        keys = recipe.key, former_keys(recipe, as_first), unordered_keys(recipe, as_first)
+        keys = recipe.key, former_keys(recipe, as_first, parts)
         benchmark = self.spec.replace("{seed}", str(seed)) if self.spec and not file else None
         return Trial(self.name, algorithm, seed, benchmark, self.checkpoints, self._for_run(given, seed), *keys)
 

@@ -30,10 +30,8 @@ class Trial(NamedTuple):
     settings: dict[str, Any]
     key: str
     """A digest of all that decides its outcome, and the name of its file."""
-    former_keys: Sequence[str] = ()
-    """Under which earlier releases would have stored it, the newest first."""
-    unordered_keys: Sequence[str] = ()
-    """Its key and its former keys, were its choices without an order. Empty if they have none anyway."""
+    former_keys: Mapping[str, bool] = {}
+    """For `earlier_runs.py` alone."""
 
     @property
     def instance(self) -> str | None:

@@ -11,11 +11,11 @@ from typing import Self
 
 from arno.progress import Progress
 from arno.results.folder import RUN_FILE, locked
-from arno.studies.earlier_runs import adopt, as_begun
-from arno.studies.outcome import Outcome, run_trial
+from arno.studies.earlier_runs import adopt, earlier_keys
+from arno.studies.key_list import KeyList
+from arno.studies.outcome import Outcome, discard, run_trial
 from arno.studies.plan import PLAN, Plan, Trial
 from arno.studies.processes import TrialProcesses
-from arno.studies.repeats import Repeats
 from arno.studies.results import RESULTS, Results
 from arno.studies.threads import interrupt, run_in_thread
 from arno_protocol.errors import InputError
@@ -48,7 +48,9 @@ class Runner:
                 self._run = partial(run_in_thread, token)
                 self._executor, self._threads = stack.enter_context(dask_executor(self.dask, partial(interrupt, token)))
             stack.enter_context(locked(self.folder))
-            self.repeats = Repeats(self.folder)
+            self.repeats = KeyList(self.folder / "repeats.txt")
+            """The keys whose earlier results an unfinished `--force` has discarded. What they hold now is new."""
+            self._earlier = earlier_keys(self.folder)
             self.progress = stack.enter_context(Progress(self.quiet, "runs"))
             self._stack = stack.pop_all()
         self._seen: set[str] = set()
@@ -64,11 +66,15 @@ class Runner:
         """Returns once each trial has an outcome in the folder. `more` will follow, for the estimate of the time."""
         new = {trial.key: trial for trial in trials if trial.key not in self._seen}
         self._seen.update(new)
-        if (remark := adopt(self.folder, new.values())) and not self.force:
-            self.progress.note(remark)
+        notes = adopt(self.folder, self._earlier, new.values())
         is_resumed_force = self.force and not self.repeats.keys.isdisjoint(new)
-        if self.force:
-            self.repeats.begin(new.values())
+        if self.force:  # All go at once, so that old and new results never share a table.
+            for key in new.keys() - self.repeats.keys:
+                discard(self.folder, new[key])
+            self._earlier.update(remove=new)
+            self.repeats.update(add=new)
+        elif notes and len(new) == len(self._seen):  # Once is enough for the rounds of a tuning.
+            self.progress.note("\n".join(notes))
         # Seed by seed, so that a study which is stopped has run everything equally often.
         waiting = sorted((trial for trial in new.values() if not self._is_done(trial)), key=lambda trial: -trial.seed)
         if len(waiting) < len(new) == len(self._seen):
@@ -85,10 +91,9 @@ class Runner:
 
     def conduct(self, plan: Plan) -> Results:
         """Runs a whole plan, writes its report, and prints its tables."""
-        plan = plan if self.force else as_begun(plan, self.folder)
         plan.save(self.folder)
         self.run(plan.trials)
-        self.repeats.end(self._seen)
+        self.repeats.update(remove=self._seen)
         from arno.studies.report import StudyReport
 
         self.progress.update("Measuring and drawing", len(self._seen), len(self._seen))

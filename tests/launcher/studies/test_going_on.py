@@ -138,7 +138,7 @@ def test_a_stopped_force_goes_on_with_the_missing_runs_and_shows_no_old_one(cond
 def test_a_released_study_notices_a_script_that_is_edited_later(conduct):
     shutil.copytree(ROOT / "tests/data/format-1", ".", dirs_exist_ok=True)
     made, results = conduct(out="study")
-    assert made == []
+    assert {trial.problem for trial in made} == {"zdt1:variables=3"}
     assert ("flaky.toml", "nsga2", 1, 17, 1) in [(*trial[:3], *counts) for trial, *counts in results.short]
     write("flaky.sh", "echo $1 $2")
     assert [trial.problem for trial in conduct(out="study", runs=1)[0]] == ["flaky.toml"] * 2
@@ -150,7 +150,9 @@ def test_a_released_run_is_not_taken_for_an_equal_problem_in_another_folder(cond
     shutil.copy("flaky.toml", "other")
     write("other/flaky.sh", "echo $1 $2")
     write("study.toml", Path("study.toml").read_text().replace('"flaky.toml"', '"other/flaky.toml", "flaky.toml"'))
-    assert [trial.problem for trial in conduct(out="study", runs=1)[0]] == ["other/flaky.toml"] * 2
+    assert [trial.problem for trial in conduct(out="study", runs=1)[0] if not trial.benchmark] == [
+        "other/flaky.toml"
+    ] * 2
 
 
 def test_failed_evaluations_make_a_run_short(conduct, capsys):
@@ -231,10 +233,10 @@ def test_ctrl_c_ends_the_simulators_on_a_dask_cluster(start):
 def test_swapped_variables_make_new_runs(conduct, is_released):
     shutil.copytree(ROOT / "tests/data/format-2", ".", dirs_exist_ok=True)
     if not is_released:
-        assert conduct(out="study")[0] == []
+        conduct(out="study")
     head, first, second, rest = Path("plate.toml").read_text().split("\n", 3)
     write("plate.toml", "\n".join([head, second, first, rest]))
-    assert [trial.problem for trial in conduct(out="study", runs=1)[0]] == ["plate.toml"] * 2
+    assert [trial.problem for trial in conduct(out="study", runs=1)[0] if not trial.benchmark] == ["plate.toml"] * 2
 
 
 def test_a_revised_method_is_run_again_and_the_others_are_not(conduct, monkeypatch):
@@ -274,10 +276,62 @@ def test_a_revision_changes_the_keys_of_just_the_runs_that_use_the_part(monkeypa
     assert {name for name, key in keys().items() if key != before[name]} == expected
 
 
-def test_a_released_study_orders_its_choices_only_once_it_is_repeated_by_force(conduct):
-    shutil.copytree(ROOT / "tests/data/format-2", ".", dirs_exist_ok=True)
-    for force, count, is_ordered in [(False, 0, False), (False, 0, False), (True, 4, True), (False, 0, True)]:
-        made, _ = conduct(out="study", force=force, runs=1)
-        trial = Plan.load(Path("study")).trials[-1]
-        assert len(made) == count
-        assert ("ordered" in record(run_folder(Path("study"), trial))["problem"]["variables"]["alloy"]) == is_ordered
+def released(number):
+    shutil.copytree(ROOT / f"tests/data/format-{number}", ".", dirs_exist_ok=True)
+
+
+def made_by(conduct, **arguments):
+    return sorted(trial[:3] for trial in conduct(out="study", **arguments)[0])
+
+
+OUTDATED = [("zdt1:variables=3", "nsga2", 1), ("zdt1:variables=3", "nsga2", 2)]
+
+
+@pytest.mark.parametrize("first", [{}, {"limit": 0}, {"limit": 1}, {"runs": 1}])
+def test_changed_methods_of_the_second_release_are_repeated_once_though_a_study_is_stopped_or_narrowed(conduct, first):
+    released(2)
+    assert made_by(conduct, **first) + made_by(conduct) == OUTDATED
+    assert made_by(conduct) == []
+
+
+def test_the_same_keys_of_the_third_release_are_not_repeated(conduct, caplog):
+    released(3)
+    assert made_by(conduct) == []
+    assert "earlier" not in caplog.text
+
+
+def test_a_revision_repeats_runs_of_the_second_release_that_were_right_until_then(conduct, monkeypatch):
+    released(2)
+    monkeypatch.setattr("arno_variators.Mutation.revision", 1)
+    assert made_by(conduct) == [*OUTDATED, ("zdt1:variables=3", "paes", 1), ("zdt1:variables=3", "paes", 2)]
+
+
+def test_earlier_runs_on_an_own_problem_are_kept_and_named_until_they_are_repeated_by_force(conduct, caplog):
+    released(2)
+    journals = sorted(path.read_bytes() for path in Path("study/runs").glob("*/journal.msgpack"))
+    for made in (OUTDATED, []):
+        assert made_by(conduct) == made
+        assert "4 runs on plate.toml are from an earlier revision" in caplog.text
+        caplog.clear()
+    assert sorted(path.read_bytes() for path in Path("study/runs").glob("*/journal.msgpack")) == journals
+    assert len(made_by(conduct, force=True)) == 8
+    assert made_by(conduct) == []
+    assert "earlier" not in caplog.text
+    assert not Path("study/earlier.txt").exists()
+
+
+def test_an_unfinished_earlier_run_goes_on_from_its_journal(conduct):
+    released(2)
+    shutil.rmtree("study/fronts")  # As if each had been killed at its very end.
+    journals = sorted(path.read_bytes() for path in Path("study/runs").glob("*/journal.msgpack"))
+    assert conduct(out="study")[1].finished == 8
+    after = sorted(path.read_bytes() for path in Path("study/runs").glob("*/journal.msgpack"))
+    assert all(new.startswith(old) for old, new in zip(journals, after, strict=True))
+
+
+def test_new_runs_of_a_released_study_order_their_choices(conduct):
+    released(2)
+    conduct(out="study", runs=3)
+    trials = [trial for trial in Plan.load(Path("study")).trials if trial[:2] == ("plate.toml", "nsga2")]
+    alloys = [record(run_folder(Path("study"), trial))["problem"]["variables"]["alloy"] for trial in trials]
+    assert ["ordered" in alloy for alloy in alloys] == [False, False, True]
