@@ -4,12 +4,10 @@ from pathlib import Path
 
 from arno_protocol.errors import InputError, unknown
 
-_BUNDLED = Path(__file__).with_name("bundled")
-
 
 def bundled(kind: str) -> dict[str, Path]:
     """Returns the "study" or "tuning" files that come with Arno, by name."""
-    return {path.stem: path for path in sorted((_BUNDLED / kind).glob("*.toml"))}
+    return {path.stem: path for path in sorted(Path(__file__).parent.glob(f"bundled/{kind}/*.toml"))}
 
 
 def find_file(kind: str, name: str) -> Path:

@@ -75,12 +75,11 @@ def adopt(folder: Path, earlier: KeyList, trials: Collection[Trial]) -> list[str
             discard(folder, former)
             outdated += 1
     earlier.update(remove={former.key for former, _ in found} - own)
-    notes = [f"Note: {outdated:,} runs of an earlier release are repeated, as their methods have changed."]
-    kept = [trial.problem for trial in trials if trial.key in earlier.keys]
-    return notes * bool(outdated) + [
+    repeated = f"Note: {outdated:,} runs of an earlier release are repeated, as their methods have changed."
+    return [repeated] * bool(outdated) + [
         f"Note: {count:,} runs on {problem} are from an earlier revision of Arno, so new runs may differ. They are "
         f"kept; --force --problem {shlex.quote(problem)} repeats them."
-        for problem, count in Counter(kept).items()
+        for problem, count in Counter(trial.problem for trial in trials if trial.key in earlier.keys).items()
     ]
 
 

@@ -1,7 +1,7 @@
 """The problems and algorithms of a study file, and the trials that they make together."""
 
 import shlex
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import chdir
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -17,11 +17,12 @@ from arno.settings.problem_names import is_problem_file
 from arno.settings.problems import load_problem
 from arno.settings.settings import Settings
 from arno.studies.earlier_runs import former_keys
-from arno.studies.keys import KeyMaker, revisions
+from arno.studies.keys import KeyMaker, part_name, revisions
 from arno.studies.plan import Trial
 from arno_protocol.errors import InputError, about, quote, unknown
 from arno_protocol.machine.children import command_words
 from arno_protocol.options import find_name, join_spec, split_spec
+from arno_selectors import SELECTORS
 
 _VECTORS = ("best", "worst", "reference_point", "ideal_point")
 _COMMANDS = ("selector_command", "variator_command")
@@ -63,8 +64,9 @@ def named_entries(value: object, kind: str, keys: Collection[str]) -> dict[str, 
     return entries
 
 
-def matching(patterns: Iterable[str], kind: str, entries: Mapping[str, Sequence[str]]) -> list[str]:
-    """Returns the names that the patterns mean. Where no name fits, they are tried on each entry's other names."""
+def matching(patterns: Iterable[str], kind: str, named: Mapping[str, Any], *, by_spec: bool = False) -> list[str]:
+    """Returns the names that the patterns mean. With `by_spec`, one that fits no name may fit an entry's spec."""
+    entries = {name: _specs(entry) if by_spec else [] for name, entry in named.items()}
     found: set[str] = set()
     for pattern in patterns:
         key = folded(pattern)
@@ -88,13 +90,10 @@ def _is_same(first: str, second: str) -> bool:
     )
 
 
-def other_names(entries: Mapping[str, TomlTable]) -> dict[str, list[str]]:
-    """Returns for each entry its spec, with and without options: these are what a user knows from `arno run`."""
-    names = {}
-    for name, entry in entries.items():
-        specs = [entry.get("problem") or entry.get("algorithm") or entry.get("selector"), entry.get("variator")]
-        names[name] = [text for spec in filter(None, specs) for text in (str(spec), str(spec).partition(":")[0])]
-    return names
+def _specs(entry: TomlTable) -> list[str]:
+    """Returns an entry's specs, with and without options: these are what a user knows from `arno run`."""
+    specs = [entry.get("problem") or entry.get("algorithm") or entry.get("selector"), entry.get("variator")]
+    return [text for spec in filter(None, specs) for text in (str(spec), str(spec).partition(":")[0])]
 
 
 @dataclass(frozen=True)
@@ -141,7 +140,7 @@ class ProblemEntry:
             )
             measuring.check(len(names) or None, None if file else resolved)
         marks = sorted({*map(int, checkpoints), budget})
-        return cls(name, spec, written or name, settings, marks, measuring, folder, file, KeyMaker(folder))
+        return cls(name, spec, written or name, settings, marks, measuring, folder, file, KeyMaker(folder, marks))
 
     def trials(self, algorithm: str, own: Mapping[str, Any], seeds: Iterable[int]) -> list[Trial]:
         """Returns an algorithm's runs on this problem, having checked its settings."""
@@ -166,9 +165,8 @@ class ProblemEntry:
     def _trial(self, algorithm: str, given: dict[str, Any], seed: int, parts: Mapping[str, int]) -> Trial:
         file, first_file = (self.file and self.file.replace("{seed}", str(number)) for number in (seed, 1))
         as_written = given | {"problem": self.written} if "problem" in given else given
-        revision = sum(parts.values())
-        recipe = self.keys.recipe(_filled(as_written, self.written, seed), file, seed, self.checkpoints, revision)
-        as_first = self.keys.recipe(_filled(given, self.spec or self.name, seed), first_file, seed, self.checkpoints, 0)
+        recipe = self.keys.recipe(_filled(as_written, self.written, seed), file, seed, sum(parts.values()))
+        as_first = self.keys.recipe(_filled(given, self.spec or self.name, seed), first_file, seed)
         keys = recipe.key, former_keys(recipe, as_first, parts)
         benchmark = self.spec.replace("{seed}", str(seed)) if self.spec and not file else None
         return Trial(self.name, algorithm, seed, benchmark, self.checkpoints, self._for_run(given, seed), *keys)
@@ -178,9 +176,12 @@ class ProblemEntry:
         settings = _filled(given, self.spec or self.name, seed)
         if any(command in settings for command in _COMMANDS):
             settings["directory"] = str(self.folder)
-        for role in ("selector", "variator"):
-            if _is_pisa(settings.get(role)):
-                settings[role] = _with_absolute_paths(role, settings[role])
+        if part_name(settings.get("selector")) == "pisa":  # Resolving makes a module's paths absolute.
+            settings["selector"] = SELECTORS.resolve(settings["selector"])
+        if part_name(settings.get("variator")) == "pisa":
+            from arno.external.pisa.original_variator import MODULES
+
+            settings["variator"] = MODULES.resolve(settings["variator"])
         return settings
 
 
@@ -188,11 +189,9 @@ def _from_anywhere(problem: str, folder: Path) -> str:
     if is_problem_file(problem):
         return str(folder / problem)
     name, options = split_spec(problem)
-    return (
-        join_spec(name, options | {"file": folder / Path(options["file"]).expanduser()})
-        if "file" in options
-        else problem
-    )
+    if "file" not in options:
+        return problem
+    return join_spec(name, options | {"file": folder / Path(options["file"]).expanduser()})
 
 
 def _filled(given: Mapping[str, Any], problem: str, seed: int) -> dict[str, Any]:
@@ -208,17 +207,6 @@ def _filled(given: Mapping[str, Any], problem: str, seed: int) -> dict[str, Any]
     return settings
 
 
-def _is_pisa(spec: object) -> bool:
-    return isinstance(spec, str) and split_spec(spec)[0] == "pisa"
-
-
 def is_external(settings: Mapping[str, Any]) -> bool:
     """Tells whether the variator is another program, which brings its own problem."""
-    return "variator_command" in settings or _is_pisa(settings.get("variator"))
-
-
-def _with_absolute_paths(role: str, spec: str) -> str:
-    from arno.external.pisa.original_variator import MODULES
-    from arno_selectors import SELECTORS
-
-    return SELECTORS.resolve(spec) if role == "selector" else MODULES.resolve(spec)
+    return "variator_command" in settings or part_name(settings.get("variator")) == "pisa"

@@ -24,10 +24,6 @@ from arno_variators.problem.problem import Problem
 SHARED_REVISION = 0
 """Raised when a change of the code around the parts, such as the search or the session, makes results differ."""
 
-_ALWAYS_DESCRIBED = ("variables", "objectives", "constraints", "evaluate")
-_LEFT_OUT = ("files", "units")
-"""The first are in the context, and the second are only labels."""
-
 
 class Recipe(NamedTuple):
     """All that decides the outcome of a trial."""
@@ -47,32 +43,24 @@ class Recipe(NamedTuple):
 
 
 class KeyMaker:
-    """Makes the keys of one study. It reads each file once, so that all runs agree on what the file holds."""
+    """Makes the keys on one problem. It reads each file once, so that all runs agree on what the file holds."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, checkpoints: Sequence[int]) -> None:
+        self._folder, self._checkpoints = folder, checkpoints
         self._description = cache(lambda file: describe(load_problem(str(folder / file))[0]))
         self._digests = cache(lambda name: digests([name], folder))
 
-    def recipe(
-        self, settings: Mapping[str, Any], file: str | None, seed: int, checkpoints: Sequence[int], revision: int
-    ) -> Recipe:
+    def recipe(self, settings: Mapping[str, Any], file: str | None, seed: int, revision: int = 0) -> Recipe:
         """`file` is the problem file as the study names it, if any. `revision` is the sum of `revisions`."""
         context: dict[str, Any] = {"programs": self._programs(settings), "revision": revision}
-        if file:  # Its folder counts, since a simulator may read files there that nothing names.
+        content = {"problem": None, **settings}
+        if file:  # What it says counts, not its path. So does its folder, where a simulator may read unnamed files.
             description = self._description(file)
+            content["problem"] = {name: part for name, part in description.items() if _is_decisive(name, part)}
             context |= {"files": description["files"], "folder": Path(file).parent.parts, "order": order(description)}
-        elif benchmark := _name(settings.get("problem")):
+        elif benchmark := part_name(settings.get("problem")):
             context["problem revision"] = PROBLEMS.load(benchmark).revision
-        return Recipe(self._with_content(settings, file), seed, checkpoints, context)
-
-    def _with_content(self, settings: Mapping[str, Any], file: str | None) -> dict[str, Any]:
-        """Puts what a problem file says in the place of its path. Tables that it does not use do not count."""
-        if not file:
-            return {"problem": None, **settings}
-        parts = self._description(file).items()
-        content = {name: part for name, part in parts if name in _ALWAYS_DESCRIBED or (part and name not in _LEFT_OUT)}
-        return {**settings, "problem": content}
+        return Recipe(content, seed, self._checkpoints, context)
 
     def _programs(self, settings: Mapping[str, Any]) -> dict[str, str]:
         """Returns a digest of each file that the commands, the original PISA modules and a built-in problem name."""
@@ -82,12 +70,19 @@ class KeyMaker:
         for role in ("selector", "variator"):
             if isinstance(command := settings.get(f"{role}_command"), str):
                 names += named_files(command_words(command), self._folder)
-            elif _name(settings.get(role)) == "pisa":
+            elif part_name(settings.get(role)) == "pisa":
                 names += (name for name in split_spec(settings[role])[1].values() if (self._folder / name).is_file())
         return {path: digest for name in names for path, digest in self._digests(name).items()}
 
 
-def _name(spec: object) -> str | None:
+def _is_decisive(name: str, table: object) -> bool:
+    """Tables that a problem does not use do not count. Its files are in the context, and its units are only labels."""
+    is_used = bool(table) or name in ("variables", "objectives", "constraints", "evaluate")
+    return is_used and name not in ("files", "units")
+
+
+def part_name(spec: object) -> str | None:
+    """Returns a spec without its options. A setting that has not been checked yet may be no spec."""
     return split_spec(spec)[0] if isinstance(spec, str) else None
 
 
@@ -107,8 +102,8 @@ def revisions(settings: Settings, problem: Problem | None) -> dict[str, int]:
     selectors = [settings.selector]
     if settings.has_own_selector and not settings.selector:  # An external variator has yet to count its objectives.
         selectors = [default_selector(1), default_selector(MAX_OBJECTIVES)]
-    for name in filter(None, map(_name, selectors)):
+    for name in filter(None, map(part_name, selectors)):
         parts[f"selector {name}"] = SELECTORS.load(name).revision
-    if not settings.has_external_variator and (variator := _name(settings.variator)):
+    if not settings.has_external_variator and (variator := part_name(settings.variator)):
         parts[f"variator {variator}"] = VARIATORS.load(variator).revision
     return parts

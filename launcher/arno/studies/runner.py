@@ -85,7 +85,8 @@ class Runner:
             while waiting and len(running) < (self.workers or self._threads()):
                 trial = waiting.pop()
                 running[self._executor.submit(self._run, trial, self.folder.resolve())] = trial
-            self._show(len(waiting) + len(running), more)
+            done, failed = len(self._seen) - len(waiting) - len(running), f"{self._failed:,} failed"
+            self.progress.update(self.title, done, len(self._seen) + more, failed if self._failed else "")
             for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
                 self._keep(running.pop(future), future)
 
@@ -117,7 +118,3 @@ class Runner:
         if outcome.error:
             self._failed += 1
             self.progress.note(f"Failed: {trial.algorithm} on {trial.problem}, seed {trial.seed}: {outcome.error}")
-
-    def _show(self, pending: int, more: int) -> None:
-        done, total = len(self._seen) - pending, len(self._seen) + more
-        self.progress.update(self.title, done, total, f"{self._failed:,} failed" * bool(self._failed))

@@ -11,15 +11,7 @@ from arno.formats.text import reading_lines
 from arno.formats.toml import TomlTable, reading
 from arno.measuring.references import indicator_names
 from arno.settings.algorithms import ALGORITHMS
-from arno.studies.entries import (
-    METHOD_KEYS,
-    PROBLEM_KEYS,
-    ProblemEntry,
-    is_external,
-    matching,
-    named_entries,
-    other_names,
-)
+from arno.studies.entries import METHOD_KEYS, PROBLEM_KEYS, ProblemEntry, is_external, matching, named_entries
 from arno.studies.grid import ALGORITHM_KEYS, read_algorithms
 from arno.studies.plan import Claim, Plan, PublishedValue, Trial
 from arno_assessment.comparing import CORRECTIONS, TESTS, Procedure
@@ -50,7 +42,7 @@ def read_problems(file: TomlTable, path: Path, patterns: Sequence[str]) -> tuple
         return {_EXTERNAL: ProblemEntry.read(_EXTERNAL, None, file, folder)}, [_EXTERNAL]
     entries = dict(_by_objectives(named_entries(file["problems"], "problem", (*PROBLEM_KEYS, "objectives"))))
     problems = {name: ProblemEntry.read(name, entry, file, folder) for name, entry in entries.items()}
-    return problems, matching(patterns or ["*"], "problem", other_names(entries))
+    return problems, matching(patterns or ["*"], "problem", entries, by_spec=True)
 
 
 def _folder(file: TomlTable, path: Path) -> Path:
@@ -92,7 +84,7 @@ def plan_study(
     methods, pairs = read_algorithms(file)
     if pairs and (own := [name for name in chosen if is_external(known[name].settings)]):
         raise InputError(f"problem {own[0]!r} is a variator itself, so 'variators' cannot run on it")
-    wanted = matching(algorithms or ["*"], "algorithm", other_names(methods))
+    wanted = matching(algorithms or ["*"], "algorithm", methods, by_spec=True)
     first, trials = file.whole("seed", 1, low=0), list[Trial]()
     on = {name: _exceptions(name, entry, known) for name, entry in methods.items()}
     for problem in chosen:
@@ -109,9 +101,8 @@ def plan_study(
     procedure = Procedure(
         _choice(file, "test", list(TESTS)), file.truth("one_sided"), _choice(file, "correction", CORRECTIONS)
     )
-    published = (
-        _read_published(_folder(file, path) / source, known, methods) if (source := file.text("published")) else []
-    )
+    source = file.text("published")
+    published = _read_published(_folder(file, path) / source, known, methods) if source else []
     if not isinstance(file.get("claims", []), list):
         raise InputError("each claim is a table of its own, headed [[claims]]")
     claims = [_claim(number, entry, known, methods) for number, entry in enumerate(file.get("claims", []), 1)]
@@ -151,10 +142,6 @@ def _spec_of(name: str, known: Iterable[str]) -> str | None:
     return (found := find_name(head.strip(), known)) and found + colon + options
 
 
-def _names(patterns: Sequence[str], kind: str, names: Mapping[str, Any]) -> list[str]:
-    return matching(patterns, kind, dict.fromkeys(names, ()))
-
-
 def _exceptions(algorithm: str, entry: TomlTable, problems: Mapping[str, ProblemEntry]) -> dict[str, dict[str, Any]]:
     """Reads `on`: the settings of an algorithm that differ on some problems."""
     changes: dict[str, dict[str, Any]] = {}
@@ -162,7 +149,7 @@ def _exceptions(algorithm: str, entry: TomlTable, problems: Mapping[str, Problem
         if not isinstance(on := entry.get("on", {}), dict):
             raise InputError(f"on must be a table by problem, not {quote(on)}")
         for pattern, settings in on.items():
-            for name in _names([pattern], "problem", problems):
+            for name in matching([pattern], "problem", problems):
                 changes.setdefault(name, {}).update(TomlTable(settings, f"on {pattern!r}", (*METHOD_KEYS, "runs")))
     return changes
 
@@ -176,7 +163,7 @@ def _checkpoint(problem: ProblemEntry, evaluations: float | None) -> int:
 def _claim(number: int, given: object, problems: Mapping[str, ProblemEntry], methods: Mapping[str, TomlTable]) -> Claim:
     entry = TomlTable(given, f"claim {number}", _CLAIM_KEYS, required=("text", "algorithms"))
     with about(f"claim {number}"):
-        chosen = [problems[name] for name in _names(entry.texts("problems") or ["*"], "problem", problems)]
+        chosen = [problems[name] for name in matching(entry.texts("problems") or ["*"], "problem", problems)]
         (indicator,) = indicator_names([entry.text("indicator") or chosen[0].measuring.indicators[0]])
         within = [entry.number(key, above=0) or 0.0 for key in _WITHIN]
         if ("than" in entry) + ("limit" in entry) + ("within_factor" in entry) + any(within) != 1:
@@ -184,8 +171,8 @@ def _claim(number: int, given: object, problems: Mapping[str, ProblemEntry], met
         for problem in chosen:
             if indicator not in problem.measuring.indicators:
                 raise InputError(f"{indicator} is not among the indicators of {problem.name}")
-        algorithms = _names(entry.texts("algorithms"), "algorithm", methods)
-        than = [name for name in _names(entry.texts("than"), "algorithm", methods) if name not in algorithms]
+        algorithms = matching(entry.texts("algorithms"), "algorithm", methods)
+        than = [name for name in matching(entry.texts("than"), "algorithm", methods) if name not in algorithms]
         if not algorithms or ("than" in entry and not than):
             raise InputError("it leaves no algorithms to compare")
         return Claim(
@@ -216,13 +203,10 @@ def _read_published(
             with about(f"line {row.line}"):
                 if "value" not in numbers:
                     raise InputError("the value is missing")
-                (indicator,), value, deviation = (
-                    indicator_names([indicator]),
-                    numbers["value"],
-                    numbers.get("deviation"),
-                )
-                for name in _names([problem], "problem", problems):
+                (indicator,) = indicator_names([indicator])
+                value, deviation = numbers["value"], numbers.get("deviation")
+                for name in matching([problem], "problem", problems):
                     checkpoint = _checkpoint(problems[name], numbers.get("evaluations"))
-                    for method in _names([algorithm], "algorithm", methods):
+                    for method in matching([algorithm], "algorithm", methods):
                         figures.append(PublishedValue(indicator, name, checkpoint, method, value, deviation))
     return figures
