@@ -9,7 +9,7 @@ import numpy as np
 
 from arno_protocol.arrays import Points, Values
 from arno_protocol.errors import ProtocolError, quote
-from arno_protocol.wire import Message
+from arno_protocol.wire import Message, is_nothing
 
 MAX_INTEGER = 2**63 - 1
 
@@ -47,6 +47,15 @@ def id_list(message: Message, key: str) -> list[int]:
         wrong = min(ids) if min(ids) < 0 else max(ids)
         raise ProtocolError("wrong-value", f"{key!r} holds {wrong}; an id is from 0 to 2^63 - 1")
     return ids
+
+
+def maps(message: Message, key: str) -> list[Message]:
+    """Returns an optional list of maps. An entry that is nothing, as R's `lapply` leaves one, is skipped."""
+    entries = [entry for entry in field(message, key, list) if not is_nothing(entry)] if key in message else []
+    for entry in entries:
+        if type(entry) is not dict or any(type(name) is not str for name in entry):
+            raise ProtocolError("wrong-type", f"{key!r} must hold maps with text keys, not {quote(entry)}")
+    return entries
 
 
 def numbers(message: Message, key: str, count: int) -> Values:

@@ -9,7 +9,7 @@ from arno_protocol.errors import ProtocolError, quote
 from arno_protocol.notes import say_once
 from arno_protocol.requests import Hello, Responder, Select, read_solutions
 from arno_protocol.solutions import VIOLATION, SolutionPacker, check_name
-from arno_protocol.wire import Message
+from arno_protocol.wire import Message, is_nothing
 
 _OWN = {"hello": ("names", "maximized", "resumable"), "select": ("solutions", "failed")}
 _KEYS = {
@@ -28,9 +28,8 @@ class Announcement(NamedTuple):
     @classmethod
     def read(cls, message: Message, count: int) -> "Announcement":
         """Returns it, checked, for so many objectives."""
-        given = {key: value for key, value in message.items() if value is not None}
         usual: Message = {"names": [f"f{number + 1}" for number in range(count)], "maximized": [False] * count}
-        message = usual | {"resumable": False} | given
+        message = usual | {"resumable": False} | message
         for key in ("names", "maximized"):
             if (length := len(fields.field(message, key, list))) != count:
                 raise ProtocolError("wrong-length", f"{key!r} has length {length}, but there are {count} objectives")
@@ -80,7 +79,7 @@ class Intermediary(Responder):
         return welcome
 
     def select(self, request: Select) -> Message:
-        failed = _read_failed(self._request)
+        failed = list(map(_read_failure, fields.maps(self._request, "failed")))
         self._used.check([*request.ids, *(identity for identity, _ in failed)])
         outcomes = Outcomes(self._read_solutions(request.ids, dict(failed)), dict(failed))
         reply = self.take(request, outcomes)
@@ -89,7 +88,7 @@ class Intermediary(Responder):
 
     def _read_solutions(self, ids: list[int], failed: dict[int, str]) -> dict[int, bytes]:
         solutions = read_solutions(self._request)
-        if len(solutions) < len(self._request.get("solutions") or ()):
+        if len(solutions) < len(fields.maps(self._request, "solutions")):
             raise ProtocolError("solutions", "two solutions have the same id")
         if strangers := solutions.keys() - ids - failed.keys():
             raise ProtocolError(
@@ -109,8 +108,5 @@ def _note_misspelt_keys(request: Message) -> None:
                 say_once(f"Note: the key {quote(key)} in {request['type']} is unknown and ignored; is it {meant!r}?")
 
 
-def _read_failed(message: Message) -> list[tuple[int, str]]:
-    entries = fields.field(message, "failed", list) if message.get("failed") is not None else []
-    if wrong := [entry for entry in entries if type(entry) is not dict]:
-        raise ProtocolError("wrong-type", f"'failed' must hold maps with an id and a reason, not {quote(wrong[0])}")
-    return [(fields.integer(entry, "id", 0), fields.field(entry, "reason", str)) for entry in entries]
+def _read_failure(entry: Message) -> tuple[int, str]:
+    return fields.integer(entry, "id", 0), "" if is_nothing(entry.get("reason")) else fields.field(entry, "reason", str)

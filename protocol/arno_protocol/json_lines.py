@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from arno_protocol.errors import ProtocolError, quote
-from arno_protocol.wire import MAX_BYTES, TOO_DEEP, Message, check_outline
+from arno_protocol.wire import MAX_BYTES, TOO_DEEP, Message, received
 
 _INTEGERS = ("protocol", "objectives", "population", "offspring", "seed", "round", "parents")
 _LISTS = {
@@ -43,19 +43,16 @@ def decode(line: bytes) -> Message | None:
         raise ProtocolError(
             "malformed", f"the line is not one JSON object: {error.msg.lower()}, near {place}"
         ) from None
-    if "type" not in message:
-        return None
-    check_outline(message)
-    return _strict(message)
+    return _strict(received(message)) if "type" in message else None
 
 
 def _strict(message: Message) -> Message:
     """Returns a message as the protocol has it, where the meaning of a looser form is certain."""
     for key in message.keys() & _INTEGERS:
         message[key] = _whole(message[key])
-    for key in _LISTS.get(str(message["type"]), ()):
+    for key in _LISTS.get(str(message.get("type")), ()):
         if (value := message.get(key)) is not None:
-            listed = value if type(value) is list else [] if value == {} else [value]
+            listed = value if type(value) is list else [value]
             message[key] = list(map(_whole, listed)) if key in _ID_LISTS else listed
             for entry in listed if key in ("solutions", "failed") else ():
                 if type(entry) is dict and "id" in entry:

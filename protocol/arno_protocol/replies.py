@@ -70,11 +70,13 @@ class CheckedLink(Link):
             raise ProtocolError("parents", f"it gave {len(parents)} parents where {request['parents']} were asked for")
         if strangers := set(parents) - self.held.keys():
             raise ProtocolError("parents", f"parent {min(strangers)} is not a survivor")
-        if self._hello.ranking and reply.get("ranking") is not None:
+        if self.held and reply.get("ranking") == []:  # It has written nothing, so it gives no ranking.
+            del reply["ranking"]
+        if self._hello.ranking and "ranking" in reply:
             ranking, kept = fields.id_list(reply, "ranking"), len(self.held)
             if set(ranking[:kept]) != self.held.keys() or sorted(ranking[kept:]) != sorted(dropped):
                 raise ProtocolError("ranking", "it must list each survivor once, and then each dropped id")
-            if reply.get("weights") is not None:
+            if "weights" in reply:
                 fields.numbers(reply, "weights", len(ranking))
 
     def _check_result(self, reply: Message) -> None:

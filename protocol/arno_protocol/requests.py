@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, get_args
 
 from arno_protocol import fields
 from arno_protocol.arrays import Points, Values
-from arno_protocol.errors import InputError, ProtocolError, quote, unknown
+from arno_protocol.errors import InputError, ProtocolError, unknown
 from arno_protocol.limits import MAX_OBJECTIVES, MAX_PARENTS, MAX_POPULATION
 from arno_protocol.wire import Message
 
@@ -34,17 +34,16 @@ class Hello:
         """Returns a checked `hello`."""
         if (version := fields.field(message, "protocol", int)) != VERSION:
             raise ProtocolError("version", f"protocol {version} is not supported; this selector speaks {VERSION}")
-        given = {key for key, value in message.items() if value is not None}
-        mating = fields.field(message, "mating", str) if "mating" in given else None
+        mating = fields.field(message, "mating", str) if "mating" in message else None
         if mating not in (None, *get_args(Mating)):
             raise ProtocolError("wrong-value", unknown("mating", mating, get_args(Mating)))
         return cls(
             objectives=fields.integer(message, "objectives", 1, MAX_OBJECTIVES),
             population=fields.integer(message, "population", 1, MAX_POPULATION),
-            offspring=fields.integer(message, "offspring", 1, MAX_POPULATION) if "offspring" in given else None,
-            seed=fields.integer(message, "seed", 0, 2**64 - 1) if "seed" in given else None,
+            offspring=fields.integer(message, "offspring", 1, MAX_POPULATION) if "offspring" in message else None,
+            seed=fields.integer(message, "seed", 0, 2**64 - 1) if "seed" in message else None,
             mating=mating,
-            ranking=fields.field(message, "ranking", bool) if "ranking" in given else False,
+            ranking=fields.field(message, "ranking", bool) if "ranking" in message else False,
         )
 
     def message(self) -> Message:
@@ -68,7 +67,7 @@ class Select(NamedTuple):
             raise ProtocolError("limit", f"a round brings {len(ids):,} ids, above the limit of {MAX_POPULATION:,}")
         points = fields.rows(message, "objectives", len(ids), objectives)
         violations = None
-        if message.get("violations") is not None:
+        if "violations" in message:
             violations = fields.numbers(message, "violations", len(ids))
             if ids and violations.min() < 0:
                 raise ProtocolError("wrong-value", f"'violations' holds {violations.min()}; a violation is 0 or more")
@@ -85,12 +84,10 @@ class Select(NamedTuple):
 
 def read_solutions(message: Message) -> dict[int, Message]:
     """Returns the `solutions` of a message by id, without their ids."""
-    solutions = {}
-    for entry in fields.field(message, "solutions", list) if message.get("solutions") is not None else ():
-        if type(entry) is not dict or any(type(name) is not str for name in entry):
-            raise ProtocolError("wrong-type", f"'solutions' must hold maps with text keys, not {quote(entry)}")
-        solutions[fields.integer(entry, "id", 0)] = {name: value for name, value in entry.items() if name != "id"}
-    return solutions
+    return {
+        fields.integer(entry, "id", 0): {name: value for name, value in entry.items() if name != "id"}
+        for entry in fields.maps(message, "solutions")
+    }
 
 
 class UsedIds:

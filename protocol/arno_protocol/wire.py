@@ -21,6 +21,11 @@ _SMALL = 2**14
 
 _CONTAINERS = frozenset({list, dict})
 _CHECKED_LATER = frozenset({"ids", "objectives", "violations", "parents", "dropped", "ranking", "weights"})
+_MAY_BE_EMPTY = {
+    "select": ("ids", "objectives"),
+    "selection": ("parents", "dropped", "ranking"),
+    "result": ("ids", "objectives"),
+}
 
 
 def encode(message: Message) -> bytes:
@@ -41,17 +46,30 @@ def decode(frame: bytes) -> Message:
         ) from None
     if type(message) is not dict:
         raise ProtocolError("malformed", f"a message must be a msgpack map, not {type(message).__name__}")
-    check_outline(message)
-    return message
+    return received(message)
 
 
-def check_outline(message: dict[Any, Any]) -> None:
-    """Refuses a map whose keys are no texts, or that is nested too deeply."""
-    for key, value in message.items():
+def is_nothing(value: object) -> bool:
+    """Go writes an empty list as nil, R writes NULL as an empty map, and Octave has only the empty list for both."""
+    return value in (None, [], {})
+
+
+def received(message: dict[Any, Any]) -> Message:
+    """Returns a map from either wire, in which nothing is an empty list where one is due, and elsewhere left out.
+
+    Refuses a map whose keys are no texts, or that is nested too deeply.
+    """
+    for key, value in list(message.items()):
         if type(key) is not str:
             raise ProtocolError("malformed", f"a message's keys must be text, not {quote(key)}")
-        if type(value) in _CONTAINERS and key not in _CHECKED_LATER:
+        if not value and is_nothing(value):
+            if key in _MAY_BE_EMPTY.get(str(message.get("type")), ()):
+                message[key] = []
+            else:
+                del message[key]
+        elif type(value) in _CONTAINERS and key not in _CHECKED_LATER:
             _check_nesting(value, MAX_SOLUTION_NESTING + 1 if key == "solutions" else MAX_NESTING - 1)
+    return message
 
 
 def _decode_large(frame: bytes) -> Any:

@@ -21,7 +21,7 @@ SELECT = {"type": "select", "round": 0, "ids": [0, 1], "objectives": [[1, 2], [2
             '"ids": [1e+05], "round": 2.0, "solutions": {"id": 1e+05, "x": 1.0}',
             {"ids": [100000], "round": 2, "solutions": [{"id": 100000, "x": 1.0}]},
         ),
-        ('"ids": {}, "objectives": [], "failed": {}', {"ids": [], "objectives": [], "failed": []}),
+        ('"ids": {}, "objectives": [], "failed": {}', {"ids": [], "objectives": []}),
         (
             '"ids": [9223372036854775807], "objectives": [100000000000000000000]',
             {"ids": [2**63 - 1], "objectives": [[1e20]]},
@@ -79,7 +79,8 @@ WRONG = [
     ({}, {"solutions": [{"id": 0, "x": b"bytes"}, {"id": 1}]}, "wrong-type"),
     ({}, {"solutions": [{"id": 0, "x": json.loads('"\\ud800"')}, {"id": 1}]}, "wrong-type"),
     ({}, {"failed": [{"id": 1, "reason": "it is among the ids too"}]}, "repeated-id"),
-    ({}, {"failed": [{"id": 2}]}, "missing-field"),
+    ({}, {"failed": [{"reason": "no id"}]}, "missing-field"),
+    ({}, {"failed": [{"id": 2, "reason": 7}]}, "wrong-type"),
     ({}, {"failed": [2]}, "wrong-type"),
 ]
 

@@ -84,10 +84,10 @@ def _ordinary_run(talk: _Conversation) -> None:
     talk.ask(replace(_HELLO, ranking=True).message(), "a right hello")
     for ids in (range(6), range(6, 10), range(10, 14), range(14, 15)):
         reply = talk.select(request := talk.request(ids))
-        if reply.get("ranking") is None:
+        if "ranking" not in reply:
             talk.verdict.note("ranking", "hello asked for a ranking, but selection has none")
     talk.program.silence.expect()
-    if (again := talk.frames.exchange(request)) != reply:
+    if (again := talk.frames.exchange(request)) not in (reply, reply | {"ranking": []}):
         raise ProtocolError("retry", f"it answered {quote(again, 100)} after {quote(reply, 100)}")
     # Each of these dominates all before it, so an archive needs one place for them.
     talk.select(talk.request(range(20, 60), [[1 / step**3, 1 / step**3] for step in range(20, 60)]))
