@@ -18,8 +18,8 @@ export WINEPATH="$(windows "$home/python");$(windows "$home/python/Library/bin")
 if [ ! -e "$home/ready" ] || [ pyproject.toml -nt "$home/ready" ]; then
     [ -e "$home/python/python.exe" ] || micromamba create -q -y -p "$home/python" --platform win-64 -c conda-forge python=3.11
     python=${PYTHON:-python3}
-    $python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['dependencies'])" |
-        xargs $python -m pip install -q --upgrade --platform win_amd64 --python-version 3.11 --only-binary=:all: \
+    $python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" |
+        $python -m pip install -q -r /dev/stdin --upgrade --platform win_amd64 --python-version 3.11 --only-binary=:all: \
             --target "$home/python/Lib/site-packages" colorama hypothesis pytest
     wine winecfg -v win10
     touch "$home/ready"
