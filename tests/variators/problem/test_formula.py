@@ -156,3 +156,29 @@ def test_a_formula_knows_what_it_needs_and_can_be_sent_to_a_worker():
 def test_a_sum_does_not_depend_on_the_size_of_the_batch():
     share, total = np.random.default_rng(0).random((200, 50)), Formula("sum(share)")
     assert total({"share": share}).tolist() == [total({"share": share[:, [row]]})[0] for row in range(50)]
+
+
+@pytest.mark.parametrize("first", [4006381333931, 10**14 + 1, 4 * 10**15, 1.0000000000001])
+def test_neighbouring_keys_each_have_their_own_value(first):
+    keys = [first + place * (1 if first > 2 else 1e-13) for place in range(3)]
+    assert Formula(f"lookup(key, {keys}, [10, 20, 30])")({"key": np.array(keys)}).tolist() == [10, 20, 30]
+
+
+@pytest.mark.parametrize("first", [4006381333931, 10**15 - 3])
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("key == {0}", [1, 0]),
+        ("key > {0}", [0, 1]),
+        ("key - {0}", [0, 1]),
+        ("lookup(key, [{0}], [10])", [10, math.nan]),
+    ],
+)
+def test_whole_numbers_of_up_to_15_digits_are_told_apart(first, text, expected):
+    np.testing.assert_array_equal(Formula(text.format(first))({"key": np.array([first, first + 1])}), expected)
+
+
+@pytest.mark.parametrize(("x", "product"), [(3.0, 3.3), (2.1e11, 2.31e11), (7e15, 7.7e15), (3e22, 3.3e22)])
+def test_a_key_is_found_in_spite_of_rounding_at_any_size(x, product):
+    assert x * 1.1 != product
+    assert Formula(f"lookup(x * 1.1, [1, {product}, {product}], [10, 20, 30])")({"x": np.array([x])}) == 20

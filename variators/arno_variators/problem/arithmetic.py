@@ -15,6 +15,8 @@ ROUNDING = 1e-12
 _CANCELLED = 1e-14
 _LARGEST_SNAP = 1e-6
 """However large a number is, a larger fraction than this is not put down to rounding."""
+_EXACT = 1e15
+"""Whole numbers below this, such as part numbers, are exact. So a difference of 1 between them is no rounding."""
 
 Column = NDArray[Any]
 Operation = Callable[..., Column]
@@ -60,10 +62,15 @@ def matching(*columns: Column) -> tuple[Column, ...]:
     return tuple(np.ones((*sizes, column.shape[1])) if sizes and is_unsized(column) else column for column in columns)
 
 
+def _is_rounding(difference: Column, number: Column, share: float) -> Column:
+    gap, size = np.abs(difference), np.abs(number)
+    return np.asarray((gap < share * size) & ((gap < 1) | (size >= _EXACT)))
+
+
 def add(first: Column, second: Column) -> Column:
     """What is left of two numbers that cancel but for rounding is 0, so that 0.3 - (0.1 + 0.2) is not negative."""
     total = first + second
-    return np.where(np.abs(total) < _CANCELLED * np.abs(first), 0.0, total)
+    return np.where(_is_rounding(total, first, _CANCELLED), 0.0, total)
 
 
 def subtract(first: Column, second: Column) -> Column:
@@ -110,7 +117,7 @@ def equal(first: Column, second: Column) -> Column:
     first, second = matching(first, second)
     if is_text(first) or is_text(second):
         return np.asarray(first.astype(object) == second.astype(object))
-    return np.asarray((first == second) | (np.abs(numbers(first) - second) < ROUNDING * np.abs(numbers(first))))
+    return np.asarray((first == second) | _is_rounding(numbers(first) - second, numbers(first), ROUNDING))
 
 
 def unequal(first: Column, second: Column) -> Column:

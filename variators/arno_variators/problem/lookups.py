@@ -8,6 +8,7 @@ from arno_variators.problem.arithmetic import (
     Column,
     as_array,
     equal,
+    is_text,
     is_unsized,
     matching,
     mixable,
@@ -29,13 +30,15 @@ def at(array: Column, place: Column) -> Column:
 
 
 def lookup(key: Column, keys: Column, values: Column) -> Column:
-    """Returns the value beside the first of the keys that equals `key`."""
+    """Returns the value beside the first of the keys that equal `key`. If they differ by rounding, of the nearest."""
     keys, values = matching(as_array(keys), as_array(values))
     if key.ndim > 1 and len(key) * len(keys) > _MOST_COMPARISONS:
         raise InputError(f"it compares {len(key):,} values with {len(keys):,} keys, above {_MOST_COMPARISONS:,} pairs")
-    place = np.full(key.shape, np.nan)
-    for row in reversed(range(len(keys))):
-        place = np.where(equal(key, keys[row]), row, place)
+    place, least = np.full(key.shape, np.nan), np.array(np.inf)
+    for row, other in enumerate(keys):
+        gap = 0.0 if is_text(key) or is_text(keys) else np.fmax(np.abs(numbers(key) - other), 0)  # inf - inf is NaN.
+        is_nearer = equal(key, other) & (gap < least)
+        place, least = np.where(is_nearer, row, place), np.where(is_nearer, gap, least)
     return at(values, place)
 
 
