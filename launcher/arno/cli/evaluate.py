@@ -26,6 +26,8 @@ from arno_variators.problem.problem import Problem, changed
 def try_points(name: str | None, file: Path | None, workers: int | None, output: TextIO) -> bool:
     """Writes the values of the points in a file, in its order, and returns whether all have some."""
     problem, _ = load_problem(name)
+    for doubt in problem.formulas.doubts():
+        _say(doubt)
     space, goals = problem.space, problem.goals
     x = read_points(file, space) if file else _random_points(problem)
     if command := _keeping_all(problem):

@@ -12,6 +12,7 @@ from arno.settings.defaults import resolve
 from arno.settings.problems import load_problem
 from arno_protocol.callers import resuming
 from arno_protocol.errors import InputError
+from arno_protocol.notes import note
 from arno_variators.problem.custom import CustomProblem
 from arno_variators.problem.problem import Problem, unordered
 
@@ -24,6 +25,8 @@ def prepare(job: Job) -> tuple[Job, Problem]:
     if problem is None:
         problem, name = load_problem(settings.problem)
         settings = replace(settings, problem=name)
+    for doubt in problem.formulas.doubts():
+        note(doubt)
     if not isinstance(problem, CustomProblem):
         settings = with_auto(settings, problem)
     settings = resolve(settings, problem)

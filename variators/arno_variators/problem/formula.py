@@ -6,6 +6,7 @@ A column has an entry for each candidate. An array is a column for each of its e
 import ast
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from functools import reduce
@@ -86,6 +87,10 @@ class Formula:
         """The columns that it needs, in the order in which it names them."""
         self.texts = parser.texts
         """What it has in quotes, but for the texts that it compares something with."""
+        self.thresholds = parser.thresholds
+        """For each name, the constants that it is compared with, as in `x > 5`."""
+        self.calculated = {name for name in self.names if parser.names[name]}
+        """The names that it uses in any other way."""
         self._compared, self._longest_list = parser.compared, parser.longest_list
         self._tables = [] if {"if", "and", "or"} & set(self.words.split()) else parser.tables
 
@@ -139,7 +144,9 @@ class _Parser:
         if not text.strip():
             raise InputError("it is empty")
         self._words, self._constants = list(_WORD.finditer(text)), constants
-        self.names: dict[str, None] = {}
+        self.names = Counter[str]()
+        """How often each stands elsewhere than in a comparison with constants."""
+        self.thresholds: dict[str, list[Column]] = {}
         self.used_constants: dict[str, Column] = {}
         self.texts: list[str] = []
         self.compared: list[str] = []
@@ -182,6 +189,7 @@ class _Parser:
                 return _applied(lambda *values: reduce(_SIGNS[type(sign)], values), *terms(*operands))
             case ast.Compare(left, signs, others):
                 sides = [self._compared(side, depth + 1) for side in (left, *others)]
+                self._note_thresholds([left, *others], sides)
                 return _applied(arithmetic.chained([_SIGNS[type(sign)] for sign in signs]), *sides)
             case ast.IfExp(condition, first, second):
                 return _applied(arithmetic.either, *terms(condition, first, second))
@@ -207,6 +215,13 @@ class _Parser:
             self.compared.append(self.texts.pop())
         return term
 
+    def _note_thresholds(self, nodes: list[ast.expr], sides: list[_Term]) -> None:
+        match [node for node, side in zip(nodes, sides, strict=True) if callable(side)]:
+            case [ast.Name() as only]:
+                name = self._word(only)[0].strip("`")
+                self.names[name] -= 1
+                self.thresholds.setdefault(name, []).extend(side for side in sides if not callable(side))
+
     def _element(self, index: ast.expr, array: _Term, place: _Term) -> _Term:
         if callable(place) or place.ndim > 1:
             return self._noted(index, _applied(lookups.at, array, place))
@@ -228,7 +243,7 @@ class _Parser:
             self.texts.append(word[0][1:-1])
             return np.array(self.texts[-1:], dtype=object)
         name = word[0].strip("`")
-        self.names[name] = None
+        self.names[name] += 1
         if name in self._constants:
             self.used_constants[name] = constant = self._constants[name]
             self.longest_list = max(self.longest_list, len(constant))

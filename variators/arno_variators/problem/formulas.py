@@ -1,6 +1,6 @@
 """A problem's formulas: each is worked out from the variables, the simulator's outputs and the formulas before it."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from arno_variators.problem.arrays import flattened
 from arno_variators.problem.formula import Columns, Formula
 from arno_variators.problem.function_formula import FunctionFormula
 from arno_variators.problem.space import Space
-from arno_variators.problem.variables import Value, all_codes, column_of, elements, is_number
+from arno_variators.problem.variables import Choice, Value, all_codes, column_of, elements, is_number
 
 MAX_FORMULAS = 1000
 MAX_OPERATIONS = 2_000_000
@@ -106,6 +106,21 @@ class Formulas:
                     raise InputError(f"{error}; {output!r} is no variable, so it is taken for an output") from None
                 raise
         return {name: columns[name] for name in self._formulas}
+
+    def doubts(self) -> Iterator[str]:
+        """Yields a note on each formula or condition that works, but can hardly be what was meant."""
+        conditions = self._space.conditions
+        for names, condition in conditions.never_used():
+            listed = ", ".join(names[:5]) + f" and {len(names) - 5:,} more" * (len(names) > 5)
+            verb = "is" if len(names) == 1 else "are"
+            yield f"Note: {listed} {verb} never used, as the condition {quote(condition.text)} holds in no design."
+        parsed = [formula for formula in self._formulas.values() if isinstance(formula, Formula)]
+        for formula in (*conditions.formulas.values(), *parsed):
+            for name, constants in formula.thresholds.items():
+                choice = self._space.declared.get(name)
+                has_only_texts = isinstance(choice, Choice) and all(isinstance(value, str) for value in choice.values)
+                if has_only_texts and not all(map(is_text, constants)):
+                    yield f"Note: in {quote(formula.text)}, {name} is a text; put the number in quotes."
 
     def elements(self, name: str) -> list[str]:
         """Returns the names of the elements, if this names a formula that gives an array; else the name alone."""
