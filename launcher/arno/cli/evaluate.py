@@ -15,6 +15,7 @@ from arno.formats.writer import write_rows
 from arno.results.export import cells_of
 from arno.settings.problems import load_problem
 from arno_protocol.arrays import Points, Values
+from arno_variators.evaluation.output_mapper import NamesakeWatch
 from arno_variators.evaluation.simulators.command import Command
 from arno_variators.evaluation.simulators.outputs.output import find_outputs
 from arno_variators.evaluation.simulators.simulator import EvaluationError
@@ -41,7 +42,7 @@ def try_points(name: str | None, file: Path | None, workers: int | None, output:
     waiting = [row for row in range(len(x)) if row not in returned]
     with (
         start_workers(problem, count=workers, workdirs=command.workdirs if command else None) as started_workers,
-        closing(started_workers.evaluator(lambda _: None)) as evaluator,
+        closing(started_workers.evaluator(NamesakeWatch(problem).add)) as evaluator,
     ):
         write_rows(output, [[*space.variables, *goals.names, *extras]])
         while written < len(x):

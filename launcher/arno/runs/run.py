@@ -28,6 +28,7 @@ from arno_protocol.notes import note
 from arno_protocol.requests import Hello
 from arno_protocol.wire import Message
 from arno_variators import VARIATORS
+from arno_variators.evaluation.output_mapper import NamesakeWatch
 from arno_variators.journal import records
 from arno_variators.journal.journal import Journal
 from arno_variators.journal.records import Evaluated, Members, Record
@@ -141,6 +142,7 @@ class Run:
         stored.file, self._began = file, time.monotonic() - file.seconds
         self.title = stored.title
         self._journal = Journal(stored.store if folder or job.keeps_history else None, stored.state)
+        self._journal.subscribe(NamesakeWatch(self.problem).add)
         if stored.has_front_of_all:
             self._journal.subscribe(stored.archive.add)
         if folder:

@@ -1,6 +1,7 @@
 """Notes on a problem that runs, but is hardly what was meant."""
 
 import itertools
+from concurrent.futures import ProcessPoolExecutor
 
 import pytest
 
@@ -86,3 +87,65 @@ def test_a_command_says_once_that_a_variable_is_never_used(cli, command):
     )
     errors = cli(*command.split(), "problem.toml").stderr
     assert (errors.count("y is never used"), errors.count("put the number in quotes")) == (1, 1)
+
+
+QUICK = {"algorithm": "nsga2", "population": 4, "evaluations": 12, "seed": 1, "transport": "inline"}
+
+
+def with_namesakes(**options):
+    return arno.Problem(
+        lambda x: {"f": x, "rho": x + 7, "mass": x - 1, "twice": 2 * x, "pair": x, "spare": x},
+        variables={"x": arno.Real(0, 1)},
+        constants={"rho": 2},
+        formulas={"mass": "rho * x", "twice": "x + x", "pair": "[x, x]"},
+        objectives=["f", "mass"],
+        **options,
+    )
+
+
+def namesakes_in(notes):
+    return sorted(note.partition(" and an output")[0] for note in notes if "names both" in note)
+
+
+NAMESAKES = [
+    "Note: 'mass' names both a formula",
+    "Note: 'pair' names both a formula",
+    "Note: 'rho' names both a constant",
+]
+
+
+@pytest.mark.parametrize("way", ["plain", "vectorized", "workers", "executor"])
+def test_an_output_with_the_name_of_a_constant_or_a_formula_gets_one_note(caplog, capfd, way):
+    with ProcessPoolExecutor(2) as executor:
+        where = {"workers": {"workers": 2}, "executor": {"executor": executor}}.get(way, {})
+        result = arno.optimize(with_namesakes(vectorized=way == "vectorized"), quiet=True, **QUICK, **where)
+    assert namesakes_in(caplog.messages) == NAMESAKES
+    assert not capfd.readouterr().err
+    for row in result.history:
+        assert (row["mass"], row["mass (output)"], row["rho"]) == (2 * row["x"], row["x"] - 1, row["x"] + 7)
+        assert "twice (output)" not in row
+
+
+def test_a_told_value_with_such_a_name_gets_one_note(caplog):
+    with arno.Optimizer(problem := with_namesakes(), algorithm="nsga2") as optimizer:
+        for candidate in optimizer.ask(3):
+            optimizer.tell(candidate, problem.function(**candidate))
+    assert namesakes_in(caplog.messages) == NAMESAKES
+
+
+@pytest.mark.parametrize(
+    "command", ["run --evaluations 4 --algorithm nsga2 --workers 2 --problem", "evaluate --problem"]
+)
+def test_a_json_answer_with_such_a_name_gets_one_note(cli, command):
+    write("answer.sh", """echo '{"f": 1, "rho": 7}'""")
+    write(
+        "problem.toml",
+        """
+        constants = { rho = 2 }
+        variables.x = { type = "real", low = 0, high = 1 }
+        formulas = { mass = "rho * x" }
+        objectives = { f = "minimize", mass = "minimize" }
+        evaluate = { command = "sh answer.sh {x}" }
+        """,
+    )
+    assert namesakes_in(cli(*command.split(), "problem.toml").stderr.splitlines()) == NAMESAKES[-1:]

@@ -2,15 +2,23 @@
 
 import math
 from collections.abc import Mapping
+from contextvars import copy_context
 from typing import NamedTuple
 
 import numpy as np
 
 from arno_protocol.arrays import Points, Values
 from arno_protocol.errors import InputError, quote
+from arno_protocol.notes import note
 from arno_variators.evaluation.simulators.simulator import Answer, EvaluationError
-from arno_variators.journal.records import Extras
+from arno_variators.journal.records import Evaluated, Extras
+from arno_variators.problem.arrays import array_name
 from arno_variators.problem.problem import Problem
+
+_OVERRULED = " (output)"
+"""Ends the name under which an output is recorded if a formula of its name gives another value."""
+_PRINTED = 1e-5
+"""A program may print only six digits of the same value."""
 
 
 class Mapped(NamedTuple):
@@ -42,7 +50,11 @@ class OutputMapper:
 
     def batch(self, x: Points, answer: Mapping[str, Values]) -> Mapped:
         """Works out the formulas. A row that is not all finite has yet to be `checked`."""
-        columns = {**answer, **self._formulas.after(x, answer)}
+        worked_out = self._formulas.after(x, answer)
+        columns = {**answer, **worked_out}
+        for name in filter(answer.__contains__, worked_out):
+            if not np.allclose(answer[name], worked_out[name], rtol=_PRINTED, atol=0, equal_nan=True):
+                columns[name + _OVERRULED] = answer[name]
         values = np.array([columns[name] for name in self._goals.names]).T
         return Mapped(values, {name: column for name, column in columns.items() if name not in self._no_extras})
 
@@ -68,3 +80,25 @@ class OutputMapper:
             f"{output} = {numbers[output]:.6g}" for output in self._formulas.outputs if output in numbers
         )
         return EvaluationError(f"gave {kind} in the formula {name!r}", answer)
+
+
+class NamesakeWatch:
+    """Says once for each name that an output has that of a constant or a formula. Only an answer can show this."""
+
+    def __init__(self, problem: Problem) -> None:
+        recorded = set(problem.formulas.names)
+        unrecorded = {*problem.formulas.texts, *map(array_name, recorded)} - recorded
+        self._kinds = dict.fromkeys(problem.space.constants.values, "constant")
+        self._kinds |= dict.fromkeys([*unrecorded, *(name + _OVERRULED for name in recorded)], "formula")
+        self._context = copy_context()
+        """A worker's thread does not know whether the run is quiet."""
+
+    def add(self, evaluated: Evaluated) -> None:
+        """Looks at evaluations, one at a time."""
+        for column in evaluated.extras or ():
+            if kind := self._kinds.pop(column, None):
+                self._context.run(
+                    note,
+                    f"Note: {column.removesuffix(_OVERRULED)!r} names both a {kind} and an output. Formulas and goals "
+                    f"take the {kind}, while the column {column!r} of the export has the output; rename one of them.",
+                )
