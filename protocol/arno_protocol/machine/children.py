@@ -14,6 +14,7 @@ from typing import IO, Any, Self
 
 from arno_protocol.errors import InputError, quote
 from arno_protocol.machine import system
+from arno_protocol.machine.scripts import cause_of, check_script
 
 
 def python_module(name: str) -> list[str]:
@@ -82,18 +83,19 @@ class Child:
         log: Path | None = None,
         **streams: Any,
     ) -> None:
-        program = system.program_in(folder or Path(), command[0]) or command[0]
-        line = system.start_form([str(program), *command[1:]])
+        program = str(system.program_in(folder or Path(), command[0]) or command[0])
+        line = system.start_form([program, *command[1:]])
         self.log: IO[bytes] = log.open("a+b") if log else tempfile.TemporaryFile("a+b")  # noqa: SIM115
         streams = {"stdin": subprocess.DEVNULL, "stdout": self.log, "stderr": self.log, **streams}
         try:
+            check_script([program, *command[1:]], folder or Path())
             with _STARTING:
                 self.process: subprocess.Popen[bytes] = subprocess.Popen(
                     line, cwd=folder, env={**os.environ, **(environment or {})}, **streams, **system.OWN_GROUP
                 )
         except OSError as error:
             self.log.close()
-            raise InputError(f"cannot start {str(program)!r}: {error.strerror}") from None
+            raise InputError(f"cannot start {program!r}: {cause_of(error, program, folder or Path())}") from None
         janitor.note(self.process.pid, keep=True)
 
     def __enter__(self) -> Self:
