@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from arno.driving.execute import execute
-from arno.formats.text import lasting_path
 from arno.results.plot import check_plot, save_plot
 from arno.results.result import Result
 from arno.results.stored import StoredRun
@@ -19,6 +18,7 @@ from arno.settings.pymoo_problems import PymooProblem, from_pymoo, is_pymoo_prob
 from arno.settings.settings import Settings
 from arno_protocol.callers import called_from_python
 from arno_protocol.errors import InputError, quote
+from arno_protocol.machine.paths import lasting_path
 from arno_selectors import SELECTORS, Selector
 from arno_variators import PROBLEMS, VARIATORS, Benchmark, Variator
 from arno_variators.problem.problem import Problem

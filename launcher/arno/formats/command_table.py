@@ -51,7 +51,7 @@ def _deck(evaluate: TomlTable, output_files: list[str], folder: Path) -> Deck:
     stdin, copies = evaluate.text("stdin"), existing(evaluate, "copy", folder)
     templates = dict.fromkeys(existing(evaluate, "templates", folder) + existing(evaluate, "stdin", folder))
     for name in copies:
-        if folder.is_relative_to((folder / name).resolve()):
+        if folder.resolve().is_relative_to((folder / name).resolve()):
             raise InputError(f"copy names {quote(name)}, which holds the problem file and so may hold its runs")
     written = {PurePath(name) for name in (STDOUT, STDERR, *output_files)}
     sources: dict[PurePath, Path] = {}

@@ -7,6 +7,7 @@ from typing import Any
 from arno.formats.simulator_tables import SimulatorTables
 from arno.formats.toml import TomlTable, reading
 from arno_protocol.errors import InputError, quote, unknown
+from arno_protocol.machine.paths import lasting_path
 from arno_variators.problem.problem import Problem, with_units
 from arno_variators.problem.variables import KEYS, KINDS, Variable
 
@@ -20,7 +21,7 @@ def read_problem(path: Path) -> Problem:
     with reading(path) as content:
         sections = TomlTable(content, "the file", _SECTIONS, required=("variables", "objectives"))
         variables, constants = _table(sections, "variables"), _table(sections, "constants")
-        simulator = SimulatorTables(sections, path.resolve().parent)
+        simulator = SimulatorTables(sections, lasting_path(path).parent)
         problem = Problem(
             variables={name: read_variable(name, entry, constants) for name, entry in variables.items()},
             constants=constants,

@@ -23,12 +23,6 @@ _MARKS = (
 )
 
 
-def lasting_path(name: str | os.PathLike[str]) -> Path:
-    """Returns a path that keeps its meaning in another working folder. A pipe has no name but the one that is given."""
-    path = Path(name)
-    return path.absolute() if is_stream(path) else path.resolve()
-
-
 def is_stream(path: Path) -> bool:
     """Tells whether a path leads to a pipe or the like, which only this process may be able to read, and only once."""
     return path.exists() and not (path.is_file() or path.is_dir())

@@ -5,6 +5,7 @@ from typing import Any
 
 from arno.settings.problem_names import is_problem_file
 from arno_protocol.errors import InputError
+from arno_protocol.machine.paths import lasting_path
 from arno_variators import PROBLEMS
 from arno_variators.problem.problem import Problem, changed
 
@@ -16,7 +17,7 @@ def load_problem(name: str | None) -> tuple[Problem, str]:
     if is_problem_file(name):
         from arno.formats.problem_file import read_problem
 
-        return read_problem(Path(name)), str(Path(name).resolve())
+        return read_problem(Path(name)), str(lasting_path(name))
     problem = Problem.from_benchmark(PROBLEMS.create(name))
     if file := getattr(problem.benchmark, "file", None):
         from arno.formats.named_files import digests

@@ -20,6 +20,7 @@ from arno.studies.results import RESULTS, Results
 from arno.studies.threads import interrupt, run_in_thread
 from arno_protocol.errors import InputError
 from arno_protocol.machine import system
+from arno_protocol.machine.paths import lasting_path
 from arno_variators.evaluation.cluster import dask_executor
 
 
@@ -84,7 +85,7 @@ class Runner:
         while waiting or running:
             while waiting and len(running) < (self.workers or self._threads()):
                 trial = waiting.pop()
-                running[self._executor.submit(self._run, trial, self.folder.resolve())] = trial
+                running[self._executor.submit(self._run, trial, lasting_path(self.folder))] = trial
             done, failed = len(self._seen) - len(waiting) - len(running), f"{self._failed:,} failed"
             self.progress.update(self.title, done, len(self._seen) + more, failed if self._failed else "")
             for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:

@@ -16,6 +16,7 @@ from arno.studies.grid import ALGORITHM_KEYS, read_algorithms
 from arno.studies.plan import Claim, Plan, PublishedValue, Trial
 from arno_assessment.comparing import CORRECTIONS, TESTS, Procedure
 from arno_protocol.errors import InputError, about, quote, unknown
+from arno_protocol.machine.paths import lasting_path
 from arno_protocol.options import find_name, join_spec, split_spec
 from arno_selectors import SELECTORS
 
@@ -47,7 +48,7 @@ def read_problems(file: TomlTable, path: Path, patterns: Sequence[str]) -> tuple
 
 def _folder(file: TomlTable, path: Path) -> Path:
     """Returns where the file's paths start, and its commands run."""
-    folder = (path.resolve().parent / (file.text("directory") or "")).resolve()
+    folder = lasting_path(lasting_path(path).parent / (file.text("directory") or ""))
     if "directory" in file and not folder.is_dir():
         raise InputError(f"directory: there is no folder {folder}")
     return folder

@@ -11,6 +11,7 @@ from typing import ClassVar
 
 from arno_protocol.errors import ArnoError, InputError
 from arno_protocol.machine.children import Child, janitor
+from arno_protocol.machine.paths import lasting_path
 from arno_protocol.options import option
 from arno_protocol.pisa.files import Config, Files, Parameters, State
 from arno_protocol.pisa.quirks import Quirks, quirks_of
@@ -40,7 +41,7 @@ class Module:
     def __post_init__(self) -> None:
         if not (self.program and self.parameters):
             raise InputError("name both files, as in pisa:program=./spea2,parameters=spea2_param.txt")
-        found = shutil.which(self.program) or shutil.which(str(Path(self.program).resolve()))
+        found = shutil.which(self.program) or shutil.which(str(lasting_path(self.program)))
         if not found:
             raise InputError(f"the program {self.program} does not exist or is not executable")
         Parameters(Path(self.parameters))

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import click
 
 from arno.formats.durations import read_duration
-from arno.formats.text import lasting_path
+from arno_protocol.machine.paths import lasting_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

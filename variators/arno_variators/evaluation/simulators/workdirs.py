@@ -8,6 +8,7 @@ from pathlib import Path
 from threading import Event
 
 from arno_protocol.machine.children import janitor
+from arno_protocol.machine.paths import lasting_path
 from arno_protocol.machine.system import remove_folder
 from arno_variators.evaluation.simulators.simulator import EvaluationError
 
@@ -52,7 +53,7 @@ def fresh_workdir(identity: int, workdirs: Path | None, keep: str, closed: Event
 def _new_folder(identity: int, workdirs: Path | None) -> Path:
     """An earlier attempt may have left its folder, and on a cluster may still run in it. No two attempts share one."""
     if not workdirs:
-        return Path(tempfile.mkdtemp(prefix=f"evaluation-{identity}-")).resolve()
+        return lasting_path(tempfile.mkdtemp(prefix=f"evaluation-{identity}-"))
     workdirs.mkdir(parents=True, exist_ok=True)
     workdir = workdir_of(identity, workdirs)
     try:

@@ -6,10 +6,10 @@ import json
 import os
 import pickle
 import sys
-from pathlib import Path
 from typing import Any
 
 from arno_protocol.errors import InputError, unknown
+from arno_protocol.machine.paths import lasting_path
 from arno_variators.evaluation.simulators.function import Function, explain
 from arno_variators.evaluation.simulators.simulator import EvaluationError
 
@@ -25,7 +25,7 @@ def _load(order: dict[str, Any]) -> Function:
         function: Function = _unpickled(order["pickled"])
         return function
     file, _, name = order["file"].rpartition(":")
-    path = Path(file).resolve()
+    path = lasting_path(file)
     sys.path.insert(0, str(path.parent))
     spec = importlib.util.spec_from_file_location(path.stem if path.stem not in sys.modules else "simulator", path)
     if not (spec and spec.loader):
