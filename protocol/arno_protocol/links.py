@@ -11,12 +11,12 @@ from arno_protocol.wire import MAX_BYTES, Message
 class Link(ABC):
     """A way to reach one selector."""
 
+    watch: Callable[[], None] = staticmethod(lambda: None)
+    """Raises ArnoError if the selector has gone. Whoever waits for something else calls this meanwhile."""
+
     @abstractmethod
     def exchange(self, request: Message) -> Message:
         """Returns the selector's reply, which may be an `error`."""
-
-    def watch(self) -> None:  # noqa: B027
-        """Raises ArnoError if the selector has gone. Whoever waits for something else calls this meanwhile."""
 
     def ask(self, request: Message) -> Message:
         """Returns the selector's reply, and raises if it is an `error`."""
@@ -37,10 +37,10 @@ class Link(ABC):
 class FrameLink(Link):
     """A link to another process, on which each message is one frame of bytes."""
 
-    encode: Callable[[Message], bytes]
-
-    @abstractmethod
-    def _round_trip(self, frame: bytes) -> Message: ...
+    def __init__(
+        self, encode: Callable[[Message], bytes], round_trip: Callable[[bytes], Message], watch: Callable[[], None]
+    ) -> None:
+        self.encode, self._round_trip, self.watch = encode, round_trip, watch
 
     def exchange(self, request: Message) -> Message:
         return self.exchange_frame(self.encode(request))

@@ -20,13 +20,10 @@ class CheckedLink(Link):
     """A link to a selector that somebody else wrote: it passes on only the replies that keep the rules."""
 
     def __init__(self, link: Link) -> None:
-        self._link = link
+        self._link, self.watch = link, link.watch
         self._hello = Hello(1, 1)
         self.held: dict[int, list[float]] = {}
         """The objectives of the candidates that the selector has not dropped."""
-
-    def watch(self) -> None:
-        self._link.watch()
 
     def exchange(self, request: Message) -> Message:
         reply = self._link.exchange(request)

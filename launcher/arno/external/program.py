@@ -17,7 +17,7 @@ from arno_protocol.machine.children import Child, command_words, janitor
 from arno_protocol.requests import Responder
 from arno_protocol.transport.endpoints import private_endpoint
 from arno_protocol.transport.sockets import bound, connected, serve
-from arno_protocol.transport.streams import FLUSH, StreamLink, Streams, last_output
+from arno_protocol.transport.streams import FLUSH, Streams, last_output
 
 _FIRST_WORD_SECONDS = 20
 
@@ -59,7 +59,7 @@ class ExternalProgram:
     def link(self) -> FrameLink:
         """Returns the way to a selector."""
         if self._streams:
-            return StreamLink(self._streams, self.watch)
+            return FrameLink(json_lines.encode, partial(self._streams.round_trip, watch=self.watch), self.watch)
         return self._stack.enter_context(connected(self._endpoint, self.watch))
 
     def serve(self, responder: Responder, watch: Callable[[], None]) -> None:

@@ -58,10 +58,7 @@ class TimedLink(Link):
     """Runs the clock while a selector's reply is due."""
 
     def __init__(self, link: Link, silence: Silence) -> None:
-        self._link, self._silence = link, silence
-
-    def watch(self) -> None:
-        self._link.watch()
+        self._link, self._silence, self.watch = link, silence, link.watch
 
     def exchange(self, request: Message) -> Message:
         self._silence.expect()

@@ -12,7 +12,7 @@ from arno_protocol.links import Link
 from arno_protocol.notes import note
 from arno_protocol.transport.endpoints import check_endpoint
 from arno_protocol.transport.keys import Keys
-from arno_protocol.transport.sockets import SocketLink, connect, new_socket
+from arno_protocol.transport.sockets import connect, new_socket, socket_link
 from arno_protocol.wire import Message
 
 _PAUSE_SECONDS = 0.2
@@ -44,7 +44,7 @@ class _Connection:
             self._monitor = stack.enter_context(socket.get_monitor_socket(events))
             stack.callback(socket.disable_monitor)
             connect(socket, endpoint)
-            self._socket, self._link = socket, SocketLink(socket, self._look, None)
+            self._socket, self._link = socket, socket_link(socket, self._look)
             self.close = stack.pop_all().close
 
     def exchange(self, request: Message) -> Message:

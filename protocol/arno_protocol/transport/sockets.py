@@ -77,24 +77,14 @@ def serve(
     socket.linger = 1000  # The last reply must leave before the socket closes.
 
 
-class SocketLink(FrameLink):
-    """A link over ZeroMQ."""
+def socket_link(socket: "zmq.Socket[bytes]", watch: Callable[[], None], core: SharedCore | None = None) -> FrameLink:
+    """Returns a link over a variator's socket."""
 
-    encode = staticmethod(encode)
+    def round_trip(frame: bytes) -> Message:
+        socket.send(frame)
+        return _receive(socket, watch)
 
-    def __init__(self, socket: "zmq.Socket[bytes]", watch: Callable[[], None], core: SharedCore | None) -> None:
-        self._socket, self._watch, self._core = socket, watch, core
-
-    def watch(self) -> None:
-        self._watch()
-
-    def exchange(self, request: Message) -> Message:
-        frame = encode(request)
-        return self._core.during(self.exchange_frame, frame) if self._core else self.exchange_frame(frame)
-
-    def _round_trip(self, frame: bytes) -> Message:
-        self._socket.send(frame)
-        return _receive(self._socket, self._watch)
+    return FrameLink(encode, partial(core.during, round_trip) if core else round_trip, watch)
 
 
 def connect(socket: "zmq.Socket[bytes]", endpoint: str) -> None:
@@ -106,7 +96,7 @@ def connect(socket: "zmq.Socket[bytes]", endpoint: str) -> None:
 
 
 @contextmanager
-def connected(endpoint: str, watch: Callable[[], None], partner: int | None = None) -> Iterator[SocketLink]:
+def connected(endpoint: str, watch: Callable[[], None], partner: int | None = None) -> Iterator[FrameLink]:
     """Yields a link to a selector that is starting at this moment, on this machine. `watch` raises if it has gone.
 
     `partner` is the id of the selector's process, if that may be made to share the caller's core.
@@ -116,4 +106,4 @@ def connected(endpoint: str, watch: Callable[[], None], partner: int | None = No
     with new_socket(zmq.REQ, endpoint) as socket:
         socket.reconnect_ivl = 2
         connect(socket, endpoint)
-        yield SocketLink(socket, watch, core)
+        yield socket_link(socket, watch, core)

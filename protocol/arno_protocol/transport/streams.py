@@ -10,7 +10,6 @@ from typing import cast
 
 from arno_protocol import json_lines
 from arno_protocol.errors import ArnoError, ProtocolError
-from arno_protocol.links import FrameLink
 from arno_protocol.machine import pipes
 from arno_protocol.machine.children import Child, tail
 from arno_protocol.wire import MAX_BYTES, Message
@@ -20,10 +19,6 @@ FLUSH = "print each message alone on one whole line, and flush standard output"
 _WATCH_SECONDS = 0.1
 _LOOK_SECONDS = 1.0
 _LINE_END_BYTES = 2
-
-
-class OutOfTurn(ArnoError):
-    """A program does not read or write when it must."""
 
 
 def last_output(child: Child) -> str:
@@ -76,13 +71,18 @@ class Streams:
             raise message
         return message
 
+    def round_trip(self, line: bytes, watch: Callable[[], None]) -> Message:
+        """Sends a request, and returns the reply."""
+        self.send(line)
+        return self.receive(watch)
+
     @property
     def is_unread(self) -> bool:
         """Whether the child has left a message unread, as far as can be told."""
         return self._outgoing.qsize() > 1 or pipes.unread_bytes(self._descriptor) > _LINE_END_BYTES
 
-    def _broken(self, how: str) -> OutOfTurn:
-        return OutOfTurn(f"the {self._role} {how}{last_output(self._child)}")
+    def _broken(self, how: str) -> ArnoError:
+        return ArnoError(f"the {self._role} {how}{last_output(self._child)}")
 
     def _next(self) -> Message | ProtocolError | None:
         if self._child.fate():  # Its last lines may still be on their way.
@@ -115,19 +115,3 @@ class Streams:
                 while data:
                     data = data[self._input.write(data) :]
             self._input.close()
-
-
-class StreamLink(FrameLink):
-    """A link to a selector on its standard streams."""
-
-    encode = staticmethod(json_lines.encode)
-
-    def __init__(self, streams: Streams, watch: Callable[[], None]) -> None:
-        self._streams, self._watch = streams, watch
-
-    def watch(self) -> None:
-        self._watch()
-
-    def _round_trip(self, frame: bytes) -> Message:
-        self._streams.send(frame)
-        return self._streams.receive(self._watch)
