@@ -4,14 +4,12 @@ import math
 import os
 import shutil
 import signal
-import socket
 import stat
 import subprocess
 import sys
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -50,10 +48,6 @@ if sys.platform == "win32":
             return words
         return windows.batch_line(os.environ.get("COMSPEC", "cmd.exe"), words)
 
-    def is_listening(path: Path) -> bool:
-        """Tells whether a server accepts connections on a socket file."""
-        return False
-
 else:
     import fcntl
     import shlex
@@ -85,60 +79,10 @@ else:
         """Returns a command as `Popen` needs it."""
         return list(words)
 
-    def is_listening(path: Path) -> bool:
-        """Tells whether a server accepts connections on a socket file."""
-        with socket.socket(socket.AF_UNIX) as probe:
-            return probe.connect_ex(str(path)) == 0
 
-
-if sys.platform == "linux":
-
-    def allowed_cores() -> set[int]:
-        """Returns the cores that the calling thread may use."""
-        return os.sched_getaffinity(0)
-
-    def current_core() -> int:
-        """Returns the core that runs the calling thread."""
-        return int(_libc().sched_getcpu())
-
-    def threads(process: int | str, named: str = "") -> set[int]:
-        """Returns those threads of a process, or of "self", whose names begin so."""
-        found = set()
-        for name in Path(f"/proc/{process}/task").glob("*/comm"):
-            with suppress(OSError):
-                if name.read_text(errors="replace").startswith(named):
-                    found.add(int(name.parent.name))
-        return found
-
-    def confine(thread: int, cores: set[int], *, polite: bool = False) -> None:
-        """Keeps a thread, or 0 for the caller, on these cores if it can. A polite one interrupts nobody on waking."""
-        with suppress(OSError):
-            os.sched_setaffinity(thread, cores)
-            if polite:
-                os.sched_setscheduler(thread, os.SCHED_BATCH, os.sched_param(0))
-
-    @cache
-    def _libc() -> Any:
-        import ctypes
-
-        return ctypes.PyDLL(None)
-
-else:
-
-    def allowed_cores() -> set[int]:
-        """Returns all cores."""
-        return set(range(os.cpu_count() or 1))
-
-    def current_core() -> int:
-        """Only Linux tells."""
-        return 0
-
-    def threads(process: int | str, named: str = "") -> set[int]:
-        """Only Linux tells."""
-        return set()
-
-    def confine(thread: int, cores: set[int], *, polite: bool = False) -> None:
-        """Leaves the thread where the system puts it."""
+def allowed_cores() -> set[int]:
+    """Returns the cores that the calling thread may use."""
+    return os.sched_getaffinity(0) if sys.platform == "linux" else set(range(os.cpu_count() or 1))
 
 
 def try_lock(descriptor: int) -> bool:

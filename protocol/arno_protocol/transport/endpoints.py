@@ -62,10 +62,15 @@ def claimed(endpoint: str) -> Iterator[None]:
         yield
         return
     path = Path(endpoint.removeprefix("ipc://"))
-    if os.path.lexists(path) and (not path.is_socket() or system.is_listening(path)):
+    if os.path.lexists(path) and (not path.is_socket() or _is_listening(path)):
         raise InputError(f"cannot bind {endpoint}: {'it is in use' if path.is_socket() else 'a file is in the way'}")
     try:
         yield
     finally:
         if os.path.lexists(path):
             path.unlink(missing_ok=True)
+
+
+def _is_listening(path: Path) -> bool:
+    with socket.socket(socket.AF_UNIX) as probe:
+        return probe.connect_ex(str(path)) == 0

@@ -1,5 +1,6 @@
 """The `zmq` transport: the selector's loop and the variator's link."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -102,7 +103,7 @@ def connected(endpoint: str, watch: Callable[[], None], partner: int | None = No
     `partner` is the id of the selector's process, if that may be made to share the caller's core.
     """
     endpoint = check_endpoint(endpoint, has_keys=False)
-    core = SharedCore(partner) if partner else None
+    core = SharedCore(partner) if partner and sys.platform == "linux" else None
     with new_socket(zmq.REQ, endpoint) as socket:
         socket.reconnect_ivl = 2
         connect(socket, endpoint)
