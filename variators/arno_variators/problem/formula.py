@@ -94,18 +94,12 @@ class Formula:
         self._compared, self._longest_list = parser.compared, parser.longest_list
         self._tables = [] if {"if", "and", "or"} & set(self.words.split()) else parser.tables
 
-    def __call__(self, columns: Columns) -> Column:
+    def __call__(self, columns: Columns, *, may_be_text: bool = False) -> Column:
         """Returns floats: 1 for true, 0 for false, NaN where undefined. With only constants, there is one entry."""
-        return self._result(columns, arithmetic.numbers)
-
-    def text_or_numbers(self, columns: Columns) -> Column:
-        """Like a call, but it may also return text."""
-        return self._result(columns, lambda value: value if arithmetic.is_text(value) else arithmetic.numbers(value))
-
-    def _result(self, columns: Columns, checked: Callable[[Column], Column]) -> Column:
         try:
             with np.errstate(all="ignore"):
-                return checked(_value(self._term, columns))
+                value = _value(self._term, columns)
+                return value if may_be_text and arithmetic.is_text(value) else arithmetic.numbers(value)
         except InputError as error:
             raise InputError(f"{quote(self.text)}: {error}") from None
 

@@ -154,8 +154,9 @@ class Formulas:
         return {name: columns[name] for name in names}
 
     def _column(self, name: str, columns: Columns, count: int) -> Column:
+        formula = self._formulas[name]
         with about(f"formula {name!r}"):
-            column = self._formulas[name].text_or_numbers(columns)
+            column = formula(columns, may_be_text=True) if isinstance(formula, Formula) else formula(columns)
         return np.broadcast_to(column, (*column.shape[:-1], count))
 
     def description(self) -> dict[str, str]:

@@ -45,8 +45,8 @@ class FunctionFormula:
         values = ", ".join(repr(value) if isinstance(value, str) else f"{value:.6g}" for value in trial)
         return f"a function with the values {values} at three fixed points"
 
-    def text_or_numbers(self, columns: Columns) -> Column:
-        """Returns its value for each candidate."""
+    def __call__(self, columns: Columns) -> Column:
+        """Returns its value for each candidate, which may be text."""
         count = next(iter(columns.values())).shape[-1]
         entries = {name: _by_candidate(columns[name]) for name in self.names}
         with np.errstate(all="ignore"):

@@ -4,7 +4,7 @@ import dataclasses
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from contextlib import suppress
 from itertools import islice
 from types import SimpleNamespace
@@ -22,30 +22,25 @@ _C_LIBRARY_NAN = re.compile(r"[-+]?(nan\(\w*\)|1\.#(IND|QNAN|INF)0*)", re.IGNORE
 
 def read_answer(answer: Any, names: Sequence[str]) -> dict[str, float]:
     """Returns the numbers of `names`, which an answer has by name or in this order, and any others that it names."""
-    if answer is None:
-        raise EvaluationError("answered nothing")
     items = _by_name(answer, names)
-    if items is None:
-        items = _in_order(answer, names)
-    numbers = {name: _number(items.pop(name)) for name in names}
-    for name, item in items.items():
-        with suppress(EvaluationError):
-            numbers[name] = _number(item)
-    return numbers
+    return _converted(_in_order(answer, names) if items is None else items, names, _number)
 
 
 def read_batch(answer: Any, names: Sequence[str], count: int) -> dict[str, Values]:
     """The same for many points: columns, by name or in a sequence, or an array with a row for each point."""
-    if answer is None:
-        raise EvaluationError("answered nothing")
     items = _by_name(answer, names)
     if items is None:
         items = dict(zip(names, _columns(answer, count, len(names)), strict=True))
-    columns = {name: _column(items.pop(name), count) for name in names}
+    return _converted(items, names, lambda item: _column(item, count))
+
+
+def _converted(items: dict[str, Any], names: Sequence[str], convert: Callable[[Any], Any]) -> dict[str, Any]:
+    """An item that is not among `names` may be anything, and is left out if it is no number."""
+    numbers = {name: convert(items.pop(name)) for name in names}
     for name, item in items.items():
         with suppress(EvaluationError):
-            columns[name] = _column(item, count)
-    return columns
+            numbers[name] = convert(item)
+    return numbers
 
 
 def read_line(line: str, names: Sequence[str]) -> dict[str, float]:
@@ -96,6 +91,8 @@ def _numbers(text: str) -> list[float]:
 
 def _by_name(answer: Any, names: Sequence[str]) -> dict[str, Any] | None:
     """Returns the items of an answer that names them, with all `names` among them; None if its order counts."""
+    if answer is None:
+        raise EvaluationError("answered nothing")
     labelled = _labelled(answer)
     if labelled is None:
         return None
