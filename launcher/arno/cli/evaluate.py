@@ -15,6 +15,7 @@ from arno.formats.writer import write_rows
 from arno.results.export import cells_of
 from arno.settings.problems import load_problem
 from arno_protocol.arrays import Points, Values
+from arno_protocol.machine.paths import lasting_path
 from arno_variators.evaluation.output_mapper import NamesakeWatch
 from arno_variators.evaluation.simulators.command import Command
 from arno_variators.evaluation.simulators.outputs.output import find_outputs
@@ -71,7 +72,7 @@ def _keeping_all(problem: Problem) -> Command | None:
     """If the problem's evaluations have folders, returns a command that keeps them all in a new temporary one."""
     if not (isinstance(problem.function, Command) and problem.function.keep):
         return None
-    workdirs = Path(tempfile.mkdtemp(prefix="arno-evaluate-")).resolve()
+    workdirs = lasting_path(tempfile.mkdtemp(prefix="arno-evaluate-"))
     return replace(problem.function, keep="all", workdirs=workdirs)
 
 

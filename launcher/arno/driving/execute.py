@@ -1,7 +1,6 @@
 """A job from its settings to its result. The command line, the Python API and studies all come through here."""
 
 from contextlib import ExitStack, closing
-from pathlib import Path
 
 from arno.driving.advice import advise
 from arno.driving.driver import Driver
@@ -13,6 +12,7 @@ from arno.runs.job import Job
 from arno.runs.preparing import prepare
 from arno.runs.run import Run
 from arno_protocol.errors import Stopped
+from arno_protocol.machine.paths import lasting_path
 from arno_protocol.notes import quietly
 from arno_variators.evaluation.workers import start_workers
 from arno_variators.problem.problem import Problem
@@ -29,7 +29,7 @@ def execute(job: Job) -> Result:
 
 
 def _drive(job: Job, problem: Problem, progress: Progress) -> Result:
-    settings, workdirs = job.settings, Path(job.out).resolve() / WORKDIRS if job.out else None
+    settings, workdirs = job.settings, lasting_path(job.out) / WORKDIRS if job.out else None
     # The workers start first, as they may show that no run can work. They end first, so their last values are kept.
     with (
         ExitStack() as outer,

@@ -12,6 +12,7 @@ from arno.settings.problems import describe
 from arno.settings.settings import Settings
 from arno_protocol.callers import for_caller, setting
 from arno_protocol.errors import InputError
+from arno_protocol.machine.paths import lasting_path
 from arno_variators.problem.problem import Problem
 
 
@@ -25,8 +26,11 @@ def relocated(settings: Settings, folder: Path, former: str | None) -> Settings:
         paths["problem"] = settings.problem
     moved: dict[str, Any] = {}
     for name, path in paths.items():
-        if path and (found := next(filter(Path.exists, _places(Path(path), folder.resolve(), former)), None)):
-            moved[name] = str(found.resolve())
+        places = _places(Path(path).resolve(), folder.resolve(), former) if path else []
+        found = next(filter(Path.exists, places), None)
+        if path and found and found.resolve() != Path(path).resolve():
+            # The way from the run's folder, as that was named, keeps the letter of a mapped drive.
+            moved[name] = str(lasting_path(folder / os.path.relpath(found, folder.resolve())))
     return replace(settings, **moved)
 
 

@@ -56,3 +56,15 @@ def test_a_problems_own_folder_cannot_be_copied_by_any_path(drive):
     problem_file('command = "./solve {a} {b}"\ncopy = ["."]', drive / "problem.toml")
     with pytest.raises(arno.InputError, match="holds the problem file"):
         arno.optimize("drive/problem.toml", **QUICK)
+
+
+def test_a_run_keeps_its_paths_when_it_is_resumed_and_when_it_has_moved(drive):
+    (drive / "old").mkdir()
+    (drive / "solve").rename(drive / "old/solve")
+    problem_file('command = "./solve {workdir} {a} {b}"', drive / "old/problem.toml")
+    arno.optimize("drive/old/problem.toml", out="drive/old/run", **QUICK)
+    arno.resume("drive/old/run", evaluations=4)
+    (drive / "old").rename(drive / "new")
+    arno.resume("drive/new/run", evaluations=6)
+    assert lines("programs") == [str(drive / "old/solve")] * 4 + [str(drive / "new/solve")] * 2
+    assert all(Path(line).is_relative_to(drive) for line in lines("arguments"))
