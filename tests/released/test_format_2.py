@@ -43,11 +43,6 @@ def test_a_choice_of_a_released_run_keeps_its_meaning():
         assert design["mass"] == pytest.approx(own + design["alloy"] / 10_000, abs=1e-3)
 
 
-def test_a_released_run_keeps_its_numbers_unordered_each_time_it_goes_on():
-    for evaluations in (21, 22):
-        assert arno.resume("deck", evaluations=evaluations).space.unordered.tolist() == [0, 0, 1, 0, 0]
-
-
 def test_released_ask_and_tell_still_waits_for_its_candidates():
     with arno.Optimizer("plate.toml", out="ask-and-tell", resume=True) as optimizer:
         assert [candidate.id for candidate in optimizer.pending] == [9, 11]

@@ -32,8 +32,6 @@ def translated(content: dict[str, Any]) -> dict[str, Any]:
             content = content | {"settings": content["settings"] | {"evaluations": None}}  # It was ask and tell.
         selector = (content["settings"].get("selector") or "").partition(":")[0]
         content = content | {"selector": selector, "only_means": True, "all_columns": True}
-        if any(entry["type"] == "choice" for entry in content["problem"]["variables"].values()):
-            content["settings"] = content["settings"] | {"unordered_choices": True}
     if content["format"] < 4:
         content = content | {"estimates": content["noisy"] and not content.get("only_means")}
         if content["settings"].get("asynchronous") and not content["settings"].get("evaluations"):

@@ -58,7 +58,7 @@ def checked_description(file: RunFile, problem: Problem, *, accept_changes: bool
     start = for_caller("--initial and this run's folder", "initial=arno.load(folder).history")
     accept = setting("accept_changes", True)
     for part in ("variables", "formulas", "constants", "objectives", "constraints"):
-        before, after = then.get(part, {}), now.get(part, {})
+        before, after = _meaning(then, part), _meaning(now, part)
         if list(before.items()) != list(after.items()):
             raise InputError(
                 f"{name} has changed since the run began, in its {part} ({_difference(before, after)}); "
@@ -69,6 +69,12 @@ def checked_description(file: RunFile, problem: Problem, *, accept_changes: bool
         is_a_file = then["evaluate"] == now["evaluate"]
         raise InputError(f"{change}; if the results so far still hold, go on with {accept}{hint * is_a_file}")
     return now
+
+
+def _meaning(description: dict[str, Any], part: str) -> dict[str, Any]:
+    """Whether a choice is ordered only guides the search, so that may change."""
+    entries = description.get(part, {})
+    return {name: entry | {"ordered": None} if part == "variables" else entry for name, entry in entries.items()}
 
 
 def changed_evaluation(file: RunFile, problem: Problem) -> str:

@@ -14,7 +14,7 @@ from arno_protocol.callers import resuming
 from arno_protocol.errors import InputError
 from arno_protocol.notes import note
 from arno_variators.problem.custom import CustomProblem
-from arno_variators.problem.problem import Problem, unordered
+from arno_variators.problem.problem import Problem
 
 
 def prepare(job: Job) -> tuple[Job, Problem]:
@@ -32,7 +32,7 @@ def prepare(job: Job) -> tuple[Job, Problem]:
     settings = resolve(settings, problem)
     if job.resume:
         settings = as_begun(settings, Path(str(job.out)))
-    return replace(job, settings=settings), unordered(problem) if settings.unordered_choices else problem
+    return replace(job, settings=settings), problem
 
 
 def prepare_ask_and_tell(job: Job) -> tuple[Job, Problem]:

@@ -63,7 +63,7 @@ def _means_the_same(name: str, now: Any, then: Any) -> bool:
 def as_begun(settings: Settings, folder: Path) -> Settings:
     """Returns the settings with the method that the run in a folder began with, whatever today's defaults are."""
     begun = RunFile.read(folder).settings
-    return replace(settings, **{name: getattr(begun, name) for name in (*METHOD, "unordered_choices")})
+    return replace(settings, **{name: getattr(begun, name) for name in METHOD})
 
 
 @contextmanager

@@ -66,8 +66,6 @@ class Settings:
     """Whether the objectives and the constraints come in any units, so that the method must not depend on those."""
     ask_and_tell: bool = False
     """Whether the user makes the evaluations. Such a run needs no budget, and its selector is in the user's process."""
-    unordered_choices: bool = False
-    """Whether the search ignores the order of every choice, because the run began so."""
 
     def __post_init__(self) -> None:
         for name, (low, high) in _RANGES.items():

@@ -3,7 +3,6 @@ import pytest
 
 import arno
 from arno_variators import VARIATORS
-from arno_variators.problem.problem import unordered
 from arno_variators.problem.space import Space
 
 SIZES = [25.4, 50.8, 76.2, 101.6, 152.4, 203.2, 254.0]
@@ -49,17 +48,11 @@ def test_each_variator_searches_a_shuffled_catalogue_as_it_does_an_index_into_th
     assert sizes_tried(arno.Choice(SHUFFLED, size=3), np.array, variator) == by_index
 
 
-def test_a_problem_without_its_order_is_the_one_that_was_stated_so():
+def test_a_run_goes_on_with_all_its_evaluations_when_a_choice_gets_its_order():
     def problem(ordered):
-        return arno.Problem(
-            lambda d: (d.sum(), (1 / d).sum()),
-            variables={"d": arno.Choice(SHUFFLED, size=3, ordered=ordered)},
-            formulas={"first": lambda d: d[0]},
-            objectives=["cost", "loss"],
-            constraints={"first": ">= 100"},
-        )
+        variables = {"d": arno.Choice(SHUFFLED, size=3, ordered=ordered)}
+        return arno.Problem(lambda d: (d.sum(), (1 / d).sum()), variables=variables, objectives=["cost", "loss"])
 
-    options = {"algorithm": "nsga2", "population": 8, "evaluations": 24, "seed": 1, "transport": "inline"}
-    stated, made = problem(False), unordered(problem(None))
-    assert made.description() == stated.description()
-    assert arno.optimize(made, **options).history[-1]["cost"] == arno.optimize(stated, **options).history[-1]["cost"]
+    before = arno.optimize(problem(False), algorithm="nsga2", population=8, evaluations=24, seed=1, out="run").history
+    after = arno.resume("run", problem(True), evaluations=32)
+    assert (after.history[:24], after.evaluations, after.space.unordered.any()) == (before, 32, False)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from copy import copy
-from dataclasses import replace
 from typing import Any, ClassVar
 
 from arno_protocol.errors import InputError, quote
@@ -16,7 +15,7 @@ from arno_variators.problem.goals import Goals
 from arno_variators.problem.solutions import SolutionSpace
 from arno_variators.problem.space import Space
 from arno_variators.problem.units import checked_units
-from arno_variators.problem.variables import Choice, Variable, as_entry, from_entry, is_number
+from arno_variators.problem.variables import Variable, as_entry, from_entry, is_number
 
 Rules = Mapping[str, tuple[Callable[[Any], object], str]]
 """For each attribute that a user can set: a test of its value, and what that must be."""
@@ -130,7 +129,8 @@ class Problem:
         self.space, self.formulas, self.goals = space, compiled, Goals(objectives, constraints, formulas)
         worked_out, needed = set(compiled.names), dict.fromkeys(self.goals.names + compiled.outputs)
         self.outputs = [name for name in needed if name not in worked_out]
-        self.a_priori = _a_priori(space, compiled, constraints)
+        cheap = {name: rule for name, rule in constraints.items() if name in compiled.cheap}
+        self.a_priori = APrioriConstraints(space, compiled, cheap) if cheap else None
         self.benchmark, self.source, self.files = None, {}, {}
         self.units = {} if units is None else units
 
@@ -178,22 +178,6 @@ def _names(problem: Problem) -> dict[str, None]:
     """Returns all that it has a name for: each array, and also its elements."""
     names = [*problem.formulas.placeholders, *problem.formulas.names, *problem.formulas.unsized, *problem.outputs]
     return dict.fromkeys([*map(array_name, names), *names])
-
-
-def unordered(problem: Problem) -> Problem:
-    """Returns a problem like this one, in which no choice is ordered."""
-    declared = problem.space.declared
-    choices = {name: kind for name, kind in declared.items() if isinstance(kind, Choice) and kind.ordered}
-    if not choices:
-        return problem
-    variables = declared | {name: replace(choice, ordered=False) for name, choice in choices.items()}
-    space = Space(variables, bounded=problem.space.bounded, constants=problem.space.constants)
-    return changed(problem, space=space, a_priori=_a_priori(space, problem.formulas, problem.goals.constraints))
-
-
-def _a_priori(space: Space, formulas: Formulas, constraints: Mapping[str, str]) -> APrioriConstraints | None:
-    cheap = {name: rule for name, rule in constraints.items() if name in formulas.cheap}
-    return APrioriConstraints(space, formulas, cheap) if cheap else None
 
 
 def read_description(description: Mapping[str, Any]) -> tuple[Space, Goals]:
