@@ -5,7 +5,7 @@ from typing import NoReturn
 
 import click
 
-from arno.cli.commands import assess, catalog, check, laboratory, pisa, points, runs, standalone, studies
+from arno.cli.commands import assess, laboratory, points, programs, runs, studies
 from arno.cli.help import TaskGroup
 from arno.processes.exits import exit_with
 from arno.version import __version__
@@ -24,7 +24,7 @@ def arno() -> None:
     """
 
 
-for module in (runs, laboratory, points, assess, studies, standalone, check, pisa, catalog):
+for module in (runs, laboratory, points, assess, studies, programs):
     for command in module.COMMANDS:
         arno.add_command(command)
 

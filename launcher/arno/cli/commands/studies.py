@@ -1,4 +1,4 @@
-"""`arno compare`, `arno study` and `arno tune`."""
+"""`arno compare`, `study`, `tune` and `list`: comparing algorithms."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -145,4 +145,21 @@ def tune(
         click.echo(tune(tuning, runner))
 
 
-COMMANDS = (compare, study, tune)
+@click.command("list")
+@click.argument("what", required=False)
+def list_components(what: str | None) -> None:
+    """Show the methods, problems, indicators and studies.
+
+    WHAT narrows the list to one kind or to one name, and adds the options.
+
+    \b
+    Examples:
+      arno list selectors
+      arno list ibea
+    """
+    from arno.cli.catalog import catalog
+
+    click.echo(catalog(what))
+
+
+COMMANDS = (compare, study, tune, list_components)

@@ -1,4 +1,4 @@
-"""`arno selector`, `arno variator` and `arno keys`: a selector or a variator alone."""
+"""`arno check`, `selector`, `variator`, `keys` and `pisa`: working with other programs and machines."""
 
 import os
 from collections.abc import Callable
@@ -9,6 +9,45 @@ import click
 
 from arno.cli.commands import options
 from arno.cli.help import SectionedCommand
+
+_ARGUMENTS = options.together(
+    click.argument("spec"),
+    click.argument("paramfile", type=options.PATH),
+    click.argument("base"),
+    click.argument("poll", type=click.FloatRange(min=0, max=3600, min_open=True)),
+)
+
+
+@click.command()
+@click.argument("half", metavar="selector|variator", type=click.Choice(["selector", "variator"]))
+@click.argument("command", nargs=-1, required=True)
+@click.option(
+    "--silence",
+    type=options.seconds,
+    default="20",
+    metavar="TIME",
+    show_default=True,
+    help="How long to wait for a message.",
+)
+@options.wire
+def check(half: str, command: tuple[str, ...], silence: float, wire: str | None) -> int:
+    """Test an external program against the protocol.
+
+    \b
+    Examples:
+      arno check variator --wire json -- Rscript schedule.R
+      arno check selector -- python plain_selector.py
+    """
+    from arno.external.check.selector_check import check_selector
+    from arno.external.check.variator_check import check_variator
+    from arno.processes.exits import interrupt_once
+    from arno_protocol.machine.children import command_words
+
+    interrupt_once()
+    words = command_words(command[0] if len(command) == 1 and not Path(command[0]).exists() else command)
+    verdict = (check_selector if half == "selector" else check_variator)(words, silence, wire)
+    click.echo(verdict)
+    return 1 if verdict.broken else 0
 
 
 def _endpoint(flag: str, meaning: str) -> Callable[[options.Function], options.Function]:
@@ -96,4 +135,61 @@ def keys(folder: Path) -> None:
     click.echo(f"The variator's machine needs {folder / 'variator.key_secret'} and {folder / 'selector.key'}.")
 
 
-COMMANDS = (selector, variator, keys)
+@click.group()
+def pisa() -> None:
+    """Stand in for a module of the original PISA.
+
+    \b
+    Examples:
+      arno pisa selector sms-emoa selector_param.txt PISA_ 0.01
+      arno pisa variator de --problem zdt1 variator_param.txt PISA_ 0.01
+    """
+
+
+@pisa.command("selector")
+@_ARGUMENTS
+def pisa_selector(spec: str, paramfile: Path, base: str, poll: float) -> None:
+    """Act as a selector module.
+
+    It talks through the files BASEini, BASEvar and so on, and looks at them every POLL seconds.
+    """
+    from arno.external.pisa.selector_role import stand_in
+    from arno_protocol.pisa.files import Files
+
+    stand_in(spec, paramfile, Files(base, poll))
+
+
+@pisa.command("variator")
+@_ARGUMENTS
+@options.problem
+@click.option(
+    "--offset",
+    type=options.numbers,
+    default="0",
+    metavar="A,B,...",
+    help="Added to the objectives: PISA bans negative ones.",
+)
+@options.workers
+def pisa_variator(
+    spec: str,
+    paramfile: Path,
+    base: str,
+    poll: float,
+    problem: str | None,
+    offset: tuple[float, ...],
+    workers: int | None,
+) -> None:
+    """Act as a variator module.
+
+    It talks through the files BASEini, BASEvar and so on, and looks at them every POLL seconds.
+    """
+    from arno.driving.pisa_stand_in import StandIn
+    from arno.processes.exits import interrupt_once
+    from arno.settings.problems import load_problem
+    from arno_protocol.pisa.files import Files
+
+    interrupt_once()
+    StandIn(spec, load_problem(problem)[0], paramfile, Files(base, poll), offset).play(workers)
+
+
+COMMANDS = (check, selector, variator, keys, pisa)
