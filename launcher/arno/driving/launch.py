@@ -10,7 +10,8 @@ from pathlib import Path
 
 from arno.driving.variator_main import run_and_report
 from arno.formats.text import is_stream
-from arno.processes.exits import INTERRUPTED, interrupt_once, on_stop_signals
+from arno.processes.exits import INTERRUPTED
+from arno.processes.interrupts import interrupt_once, on_stop_signals
 from arno.runs.job import Job
 from arno_protocol.errors import ArnoError
 from arno_protocol.machine import system

@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from arno.processes.exits import INTERRUPTED, exit_with, interrupt_once
+from arno.processes.exits import INTERRUPTED, exit_with
+from arno.processes.interrupts import interrupt_once
 from arno.processes.lifeline import read_orders, watch_lifeline
 from arno.processes.selector_process import SelectorProcess
 from arno.processes.startup import start_quickly

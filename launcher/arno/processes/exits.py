@@ -1,4 +1,4 @@
-"""How Arno's processes stop: one line for an error, one exception for any signal, and a meaningful exit status."""
+"""How Arno's processes stop: one line for an error, and a meaningful exit status."""
 
 import os
 import sys
@@ -37,24 +37,3 @@ def exit_with(work: Callable[[], int]) -> NoReturn:
 def _complain(message: str, status: int) -> int:
     print(f"Error: {message}", file=sys.stderr)
     return status
-
-
-def on_stop_signals(handler: Callable[[], None]) -> None:
-    """Calls the handler at Ctrl-C, at `kill`, and when the terminal closes, unless under nohup."""
-    import signal
-
-    from arno_protocol.machine.system import STOP_SIGNALS
-
-    for number in STOP_SIGNALS:
-        if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, lambda *_: handler())
-
-
-def interrupt_once() -> None:
-    """Turns the first stop signal into KeyboardInterrupt. Later ones must not break into the cleaning up."""
-
-    def interrupt() -> None:
-        on_stop_signals(lambda: None)
-        raise KeyboardInterrupt
-
-    on_stop_signals(interrupt)

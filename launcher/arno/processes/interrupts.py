@@ -1,4 +1,4 @@
-"""Ctrl-C as a request to stop, for work that can end in good order if it is given a moment."""
+"""Ctrl-C, `kill` and a closed terminal: all ask a process to stop in good order."""
 
 import _thread
 import signal
@@ -8,6 +8,23 @@ from contextlib import contextmanager
 from types import FrameType
 
 from arno_protocol.machine.system import STOP_SIGNALS
+
+
+def on_stop_signals(handler: Callable[[], None]) -> None:
+    """Calls the handler at Ctrl-C, at `kill`, and when the terminal closes, unless under nohup."""
+    for number in STOP_SIGNALS:
+        if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda *_: handler())
+
+
+def interrupt_once() -> None:
+    """Turns the first stop signal into KeyboardInterrupt. Later ones must not break into the cleaning up."""
+
+    def interrupt() -> None:
+        on_stop_signals(lambda: None)
+        raise KeyboardInterrupt
+
+    on_stop_signals(interrupt)
 
 
 @contextmanager

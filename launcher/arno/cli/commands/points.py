@@ -23,7 +23,7 @@ def evaluate(problem: str | None, file: Path | None, workers: int | None) -> int
       arno evaluate --problem beam.toml
     """
     from arno.cli.evaluate import try_points
-    from arno.processes.exits import interrupt_once
+    from arno.processes.interrupts import interrupt_once
 
     interrupt_once()
     return 0 if try_points(problem, file, workers, sys.stdout) else 1

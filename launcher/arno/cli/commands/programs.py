@@ -40,7 +40,7 @@ def check(half: str, command: tuple[str, ...], silence: float, wire: str | None)
     """
     from arno.external.check.selector_check import check_selector
     from arno.external.check.variator_check import check_variator
-    from arno.processes.exits import interrupt_once
+    from arno.processes.interrupts import interrupt_once
     from arno_protocol.machine.children import command_words
 
     interrupt_once()
@@ -65,7 +65,7 @@ def selector(spec: str, bind: str, keys: str | None) -> None:
     Examples:
       arno selector nsga2 --bind tcp://127.0.0.1:5555
     """
-    from arno.processes.exits import interrupt_once
+    from arno.processes.interrupts import interrupt_once
     from arno.processes.startup import start_quickly
 
     interrupt_once()
@@ -184,7 +184,7 @@ def pisa_variator(
     It talks through the files BASEini, BASEvar and so on, and looks at them every POLL seconds.
     """
     from arno.driving.pisa_stand_in import StandIn
-    from arno.processes.exits import interrupt_once
+    from arno.processes.interrupts import interrupt_once
     from arno.settings.problems import load_problem
     from arno_protocol.pisa.files import Files
 

@@ -64,7 +64,7 @@ def compare(out: Path, workers: int | None, dask: str | None, force: bool, quiet
       arno compare --problem beam.toml --selector nsga2 --selector ibea --variator de
       arno compare --wire json --variator-command "node variator.js"
     """
-    from arno.processes.exits import interrupt_once
+    from arno.processes.interrupts import interrupt_once
     from arno.studies.comparison import STUDY_FILE, Comparison, check_replaceable, save
     from arno.studies.runner import Runner
     from arno.studies.study_file import plan_study
@@ -97,7 +97,7 @@ def study(
       arno study mine.toml
       arno study many-objective --runs 3
     """
-    from arno.processes.exits import interrupt_once
+    from arno.processes.interrupts import interrupt_once
     from arno.studies import find_file
     from arno.studies.runner import Runner
     from arno.studies.study_file import read_study
@@ -132,7 +132,7 @@ def tune(
     Examples:
       arno tune tune-de --budget 50
     """
-    from arno.processes.exits import interrupt_once
+    from arno.processes.interrupts import interrupt_once
     from arno.studies import find_file
     from arno.studies.runner import Runner
     from arno.studies.tuning.search import tune
