@@ -13,9 +13,8 @@ from pathlib import Path
 
 from arno.results.run_file import RunFile
 from arno.settings.problems import describe, load_problem
-from arno.studies.key_list import KeyList
 from arno.studies.keys import Recipe, order
-from arno.studies.outcome import discard, outcome_path, run_folder
+from arno.studies.outcome import KeyList, discard, outcome_path, run_folder
 from arno.studies.plan import PLAN, Trial
 from arno_protocol.errors import InputError
 

@@ -1,8 +1,8 @@
-"""One run of a study, from its trial to the file that keeps its fronts."""
+"""One run of a study, from its trial to the files that keep its fronts and its key."""
 
 import re
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -139,3 +139,19 @@ def _is_resumable(run: Path) -> bool:
     with suppress(InputError):
         return RunFile.read(run).is_resumable
     return False
+
+
+class KeyList:
+    """Some of a study's keys in a file, which outlasts a stop. It has a key a line, and exists only while it has any."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self.keys = set(path.read_text(errors="replace").split()) if path.exists() else set()
+
+    def update(self, add: Iterable[str] = (), remove: Iterable[str] = ()) -> None:
+        """Changes the keys and their file."""
+        self.keys = self.keys.union(add).difference(remove)
+        if self.keys:
+            write_atomically(self._path, "\n".join(sorted(self.keys)) + "\n")
+        else:
+            self._path.unlink(missing_ok=True)

@@ -12,12 +12,10 @@ from typing import Self
 from arno.progress import Progress
 from arno.results.folder import RUN_FILE, locked
 from arno.studies.earlier_runs import adopt, earlier_keys
-from arno.studies.key_list import KeyList
-from arno.studies.outcome import Outcome, discard, run_trial
+from arno.studies.outcome import KeyList, Outcome, discard, run_trial
 from arno.studies.plan import PLAN, Plan, Trial
-from arno.studies.processes import TrialProcesses
 from arno.studies.results import RESULTS, Results
-from arno.studies.threads import interrupt, run_in_thread
+from arno.studies.workers import TrialProcesses, interrupt, run_in_thread
 from arno_protocol.errors import InputError
 from arno_protocol.machine import system
 from arno_protocol.machine.paths import lasting_path

@@ -11,8 +11,16 @@ from arno.formats.text import reading_lines
 from arno.formats.toml import TomlTable, reading
 from arno.measuring.references import indicator_names
 from arno.settings.algorithms import ALGORITHMS
-from arno.studies.entries import METHOD_KEYS, PROBLEM_KEYS, ProblemEntry, is_external, matching, named_entries
-from arno.studies.grid import ALGORITHM_KEYS, read_algorithms
+from arno.studies.entries import (
+    ALGORITHM_KEYS,
+    METHOD_KEYS,
+    PROBLEM_KEYS,
+    ProblemEntry,
+    is_external,
+    matching,
+    named_entries,
+    read_algorithms,
+)
 from arno.studies.plan import Claim, Plan, PublishedValue, Trial
 from arno_assessment.comparing import CORRECTIONS, TESTS, Procedure
 from arno_protocol.errors import InputError, about, quote, unknown
