@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from arno.api import AnyProblem, Location, settings_among
-from arno.formats.python_tables import as_cells
+from arno.formats.reader import as_cells
 from arno.formats.variable_cells import used_point
 from arno.results.result import Result
 from arno.results.run_file import RunFile

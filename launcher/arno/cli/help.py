@@ -1,10 +1,9 @@
-"""`--help`, with commands and options grouped by what users come to do."""
+"""The classes of Arno's commands: `--help` grouped by what users come to do, and a note on a repeated flag."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
 import click
-
-from arno.cli.repeated_flags import NotingGroup
 
 TASKS = {
     "Optimise a problem": ("run", "resume", "status", "evaluate"),
@@ -30,10 +29,19 @@ _SECTIONS = {
     "The output": ("--out", "--force", "--front", "--plot", "--json", "--quiet"),
     "Other programs": ("--selector-command", "--variator-command", "--wire", "--connect", "--keys", "--silence"),
 }
+_COMPARABLE = ("problem", "selector", "variator")
 
 
-class TaskGroup(NotingGroup):
+class TaskGroup(click.Group):
     """Lists its commands by task, each with the whole first paragraph of its help."""
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, words = super().resolve_command(ctx, args)
+        if command:
+            _note_repeats(command, words, ctx)
+        return name, command, words
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, self.commands))
@@ -63,3 +71,18 @@ def _grouped(names: Iterable[str], groups: Mapping[str, Iterable[str]], rest: st
             yield title, found
     if left:
         yield rest, left
+
+
+def _note_repeats(command: click.Command, words: list[str], parent: click.Context) -> None:
+    """Click keeps only the last of a flag that is given twice."""
+    parser = command.make_parser(click.Context(command, parent, resilient_parsing=True))
+    values, _, given = parser.parse_args(list(words))
+    for flag, count in Counter(given).items():
+        if count > 1 and isinstance(flag, click.Option) and not (flag.multiple or flag.is_flag):
+            from arno_protocol.notes import warn
+
+            can_compare = command.name == "run" and flag.name in _COMPARABLE
+            warn(
+                f"Note: {flag.opts[0]} is given {count} times, and only the last counts: {values[str(flag.name)]}."
+                + " 'arno compare' runs several and compares them." * can_compare
+            )

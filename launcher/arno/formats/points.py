@@ -8,8 +8,7 @@ import numpy as np
 from arno.formats.cells import among
 from arno.formats.optuna import PRUNED
 from arno.formats.point_rows import PointRows
-from arno.formats.python_tables import as_rows, as_table
-from arno.formats.reader import TableReader
+from arno.formats.reader import TableReader, as_rows, as_table
 from arno.formats.solution_rows import SolutionRows
 from arno.formats.text import reading_lines
 from arno_protocol.arrays import Mask, Points, Values

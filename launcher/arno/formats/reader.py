@@ -1,9 +1,9 @@
-"""The one reader for tables: CSV as Arno writes it and as spreadsheets save it, and numbers between blanks."""
+"""The one reader for tables: CSV as Arno or a spreadsheet saves it, numbers between blanks, and rows from Python."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import dropwhile
-from typing import Self
+from typing import Any, Self
 
 from arno.formats.cells import Numbers, find_columns, folded
 from arno.formats.layout import BLANKS, IsName, Layout, Row, find_layout, peek, split_rows
@@ -106,3 +106,37 @@ class TableReader:
             yield row
         for row in held.values():
             self.notes.append(f"line {row.line}, {quote(row.cells[0].strip())}, is a summary and is left out")
+
+
+def as_rows(rows: Any, row_name: str) -> list[Any]:
+    """Takes dicts by name, or a data frame of pandas or Polars."""
+    if hasattr(rows, "columns"):
+        names = list(rows.columns)
+        rows = (dict(zip(names, row, strict=True)) for row in zip(*(rows[name] for name in names), strict=True))
+    if isinstance(rows, Mapping) or not isinstance(rows, Iterable):
+        raise InputError(f"the {row_name}s must be a list of dicts by name, or a data frame, not {quote(rows)}")
+    return list(rows)
+
+
+def as_table(rows: Iterable[Any], row_name: str) -> TableReader:
+    """Spells dicts out as a file's rows are. An array is the columns `name[0]`, `name[1]`, …."""
+    entries = [as_cells(entry, row_name) for entry in rows]
+    header = list(dict.fromkeys(name for entry in entries for name in entry))
+    spelled = (Row(number, [entry.get(name, "") for name in header]) for number, entry in enumerate(entries, 1))
+    return TableReader(Layout("", header, 1, len(header)), spelled, row_name)
+
+
+def as_cells(entry: Any, row_name: str) -> dict[str, str]:
+    """Returns one dict by name as the cells of a row."""
+    return dict(_cells(entry, row_name))
+
+
+def _cells(entry: Any, row_name: str) -> Iterator[tuple[str, str]]:
+    if not hasattr(entry, "items"):
+        raise InputError(f"a {row_name} must be a dict by name, not {quote(entry)}")
+    for name, given in entry.items():
+        value = given.tolist() if hasattr(given, "tolist") else given
+        if isinstance(value, list | tuple):
+            yield from ((f"{name}[{place}]", str(element)) for place, element in enumerate(value))
+        else:
+            yield str(name), "" if value is None else str(value)
