@@ -2,7 +2,7 @@ import moocore
 import numpy as np
 import pytest
 
-from arno_assessment.growth import estimated_growth, exact_growth
+from arno_assessment.volume import estimated_growth, exact_growth
 
 
 @pytest.mark.parametrize(("objectives", "count"), [(2, 300), (6, 60), (25, 8)])

@@ -15,7 +15,7 @@ from arno_protocol.notes import note
 from arno_variators.evaluation.output_mapper import OutputMapper
 from arno_variators.evaluation.simulators.simulator import EvaluationError
 from arno_variators.journal import records
-from arno_variators.journal.amendments import DISCARDED
+from arno_variators.journal.history import DISCARDED
 from arno_variators.journal.records import Evaluated, Record
 from arno_variators.problem.problem import Problem
 

@@ -7,8 +7,7 @@ import numpy as np
 from arno.reports.evaluations import Evaluations, Kind
 from arno.results.designs import front_of
 from arno.results.stored import StoredRun
-from arno_assessment.growth import estimated_growth, exact_growth, is_growth_costly
-from arno_assessment.volume import quick_hypervolume, reference_behind
+from arno_assessment.volume import estimated_growth, exact_growth, is_growth_costly, quick_hypervolume, reference_behind
 from arno_protocol.arrays import Points, Values
 from arno_variators.journal.state import State
 

@@ -13,9 +13,8 @@ from arno_protocol.callers import setting
 from arno_protocol.errors import InputError
 from arno_protocol.notes import note, warn
 from arno_variators.journal import records
-from arno_variators.journal.amendments import DISCARDED
 from arno_variators.journal.format_1 import upgrade
-from arno_variators.journal.history import History
+from arno_variators.journal.history import DISCARDED, History
 from arno_variators.problem.problem import Problem
 
 LATER_FAILURES = 200

@@ -11,7 +11,7 @@ from arno.measuring.references import Measuring
 from arno_assessment.comparing import Procedure
 from arno_protocol.errors import InputError
 from arno_protocol.options import split_spec
-from arno_protocol.pisa.quirks import quirks_of
+from arno_protocol.pisa.module import quirks_of
 
 FORMAT = 1
 PLAN = "study.json"

@@ -7,16 +7,42 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from arno_protocol.errors import ArnoError, InputError
 from arno_protocol.machine.children import Child, janitor
 from arno_protocol.machine.paths import lasting_path
 from arno_protocol.options import option
 from arno_protocol.pisa.files import Config, Files, Parameters, State
-from arno_protocol.pisa.quirks import Quirks, quirks_of
 
 _SHORTEST_POLL = "0.01"
+
+
+class Quirks(NamedTuple):
+    """What a module of ETH Zurich's collection needs and cannot say, as read from its source."""
+
+    population: int | None = None
+    """The only alpha that it takes."""
+    offspring: int | None = None
+    """The only mu that it takes, which is also its lambda."""
+    columns: int = 1
+    """How many numbers its output file has for each objective."""
+    draws_its_problem: bool = False
+    """Whether the seed decides the instance of its problem too, so that no two seeds share a Pareto front."""
+
+
+_KNOWN = {
+    "epsmoea": Quirks(offspring=2),
+    "semo": Quirks(population=1, offspring=1),
+    "lotz": Quirks(population=1, offspring=1),
+    "bbv": Quirks(columns=2),
+    "knapsack": Quirks(draws_its_problem=True),
+}
+
+
+def quirks_of(program: Path, parameters: Path) -> Quirks:
+    """Knows a module by the name of its program, or by that of its shipped parameter file."""
+    return _KNOWN.get(program.stem.lower()) or _KNOWN.get(parameters.stem.lower().removesuffix("_param"), Quirks())
 
 
 @dataclass(frozen=True)

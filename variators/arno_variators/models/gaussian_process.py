@@ -13,12 +13,41 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from arno_protocol.arrays import Indices, Points, Values
+from arno_variators.problem.space import Space
 
 _EFFORT = {"maxiter": 15, "maxfun": 20, "ftol": 1e-3}
 _JITTERS = (1e-10, 1e-8, 1e-6, 1e-4, 1e-2, 1.0)
 """The first of these shares of the variance that leaves the matrix regular is added to the noise."""
 MOST_FACTORS = 30
 """More variables than this share the kernel's factors, which bounds the time and memory that those take."""
+_MOST_COLUMNS = 12
+"""A choice among more values than this shares its columns between them."""
+
+
+class Features:
+    """A number is its place in the unit cube. A choice has a column for each value, as its values have no order."""
+
+    def __init__(self, space: Space) -> None:
+        self._space = space
+        is_choice = space.unordered & (space.levels > 2)
+        self._numbers = np.flatnonzero(~is_choice)
+        self._codes = {variable: _codes(int(space.levels[variable])) for variable in np.flatnonzero(is_choice).tolist()}
+        owners = [np.full(codes.shape[1], variable) for variable, codes in self._codes.items()]
+        self.owners = np.concatenate((self._numbers, *owners))
+        """The variable that each column belongs to."""
+
+    def __call__(self, unit: Points) -> Points:
+        space = self._space
+        if len(space.discrete) or space.conditions:
+            unit = space.encode(space.decode(unit))
+        choices = [codes[(unit[:, variable] * len(codes)).astype(np.intp)] for variable, codes in self._codes.items()]
+        return np.hstack((unit[:, self._numbers].clip(0, 1), *choices))
+
+
+def _codes(values: int) -> Points:
+    if values <= _MOST_COLUMNS:
+        return np.eye(values)
+    return np.random.default_rng(0).random((values, _MOST_COLUMNS))
 
 
 class Kernel(NamedTuple):

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arno_protocol.arrays import Points, Values
-from arno_variators.models.features import Features
-from arno_variators.models.gaussian_process import MOST_FACTORS, GaussianProcess, Prior
+from arno_variators.models.gaussian_process import MOST_FACTORS, Features, GaussianProcess, Prior
 from arno_variators.models.posterior import Posterior, Transform
 from arno_variators.problem.space import Space
 

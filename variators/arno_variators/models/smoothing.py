@@ -4,7 +4,7 @@ import numpy as np
 
 from arno_protocol.arrays import Points
 from arno_variators.journal.records import Evaluated, Members
-from arno_variators.models.features import Features
+from arno_variators.models.gaussian_process import Features
 from arno_variators.models.model import LARGEST, Hyperparameters
 from arno_variators.models.threads import one_thread
 from arno_variators.problem.goals import Goals

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from arno_protocol.errors import InputError, quote, unknown
-from arno_variators.problem import arithmetic, lookups
-from arno_variators.problem.arithmetic import Column
+from arno_variators.problem import arithmetic
+from arno_variators.problem.arithmetic import FUNCTIONS, Column
 
 MAX_LENGTH = 10_000
 MAX_DEPTH = 200
@@ -25,7 +25,6 @@ Columns = Mapping[str, Column]
 _Term = Column | Callable[[Columns], Column]
 """A constant, or what works a value out from the columns."""
 
-_FUNCTIONS = arithmetic.FUNCTIONS | lookups.FUNCTIONS
 _CONSTANTS = {"pi": math.pi, "true": 1.0, "True": 1.0, "false": 0.0, "False": 0.0}
 _SPELLINGS = {"^": "**", "≤": "<=", "≥": ">=", "≠": "!=", "−": "-", "–": "-", "×": "*"}
 _HINTS = {
@@ -198,7 +197,7 @@ class _Parser:
             case ast.Call(ast.Name() as name, arguments, []):
                 function = _function(self._word(name)[0], len(arguments))
                 call = _applied(function, *terms(*arguments))
-                return self._noted(arguments[0], call) if function is lookups.lookup else call
+                return self._noted(arguments[0], call) if function is arithmetic.lookup else call
             case ast.Tuple([_, _, *_]):
                 raise InputError("a comma stands outside a function or a list; write decimals with a point")
         raise InputError("a sign or a value is missing")
@@ -218,7 +217,7 @@ class _Parser:
 
     def _element(self, index: ast.expr, array: _Term, place: _Term) -> _Term:
         if callable(place) or place.ndim > 1:
-            return self._noted(index, _applied(lookups.at, array, place))
+            return self._noted(index, _applied(arithmetic.at, array, place))
         whole = _whole(place)
         return _applied(lambda values: arithmetic.part(values, whole), array)
 
@@ -257,9 +256,9 @@ def _too_deep() -> InputError:
 
 
 def _function(name: str, count: int) -> Callable[..., Column]:
-    if name not in _FUNCTIONS:
-        raise InputError(unknown("function", name, _FUNCTIONS))
-    function, least, most = _FUNCTIONS[name]
+    if name not in FUNCTIONS:
+        raise InputError(unknown("function", name, FUNCTIONS))
+    function, least, most = FUNCTIONS[name]
     if not least <= count <= most:
         raise InputError(f"{name} cannot take {count} value{'s' * (count != 1)}")
     return function

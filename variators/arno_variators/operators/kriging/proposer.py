@@ -8,7 +8,7 @@ from numpy.random import Generator
 from scipy.spatial import KDTree
 
 from arno_protocol.arrays import Indices, Points, Values
-from arno_variators.models.features import Features
+from arno_variators.models.gaussian_process import Features
 from arno_variators.models.posterior import Posterior
 from arno_variators.models.threads import one_thread
 from arno_variators.operators.kriging.candidates import search, unexplored

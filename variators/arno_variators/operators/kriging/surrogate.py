@@ -6,8 +6,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from arno_protocol.arrays import Points, Values
-from arno_variators.models.features import Features
-from arno_variators.models.gaussian_process import GaussianProcess
+from arno_variators.models.gaussian_process import Features, GaussianProcess
 from arno_variators.models.model import Hyperparameters, Model
 from arno_variators.models.posterior import Posterior
 
