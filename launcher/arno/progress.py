@@ -1,11 +1,9 @@
-"""What a user sees while waiting: notes, and a bar on a terminal or in a notebook, or else a line now and then."""
+"""What a user sees while waiting: a bar on a terminal or in a notebook, or else a line now and then."""
 
 import math
 import sys
 import time
-from typing import NamedTuple, Protocol, Self
-
-from arno_protocol.notes import note, quietly
+from typing import NamedTuple, Protocol
 
 _FIRST_LINE_SECONDS = 30.0
 _MOST_LINE_SECONDS = 600.0
@@ -38,20 +36,14 @@ class _Display(Protocol):
 
 
 class Progress:
-    """Notes and lines go to standard error."""
+    """Its lines go to standard error."""
 
     def __init__(self, quiet: bool, unit: str = "evaluations") -> None:
-        self._quiet, self._unit = quiet, unit
+        self._unit = unit
         self._display = None if quiet else _display()
         self._first: tuple[float, int] | None = None
         """The time and the count of the first update. What was done before says nothing of the pace."""
         self._next = 0.0
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
     def close(self) -> None:
         """Takes the bar away."""
@@ -62,11 +54,6 @@ class Progress:
     def is_due(self) -> bool:
         """Whether anyone would see an update now."""
         return self._display is not None and time.monotonic() >= self._next
-
-    def note(self, text: str) -> None:
-        """Says something that the user should know now."""
-        with quietly(self._quiet):
-            note(text)
 
     def update(self, title: str, done: int, total: int, remark: str = "", deadline: float = math.inf) -> None:
         """Shows how far the work is, if that is due. The work ends by `deadline`, a time of the monotonic clock."""

@@ -22,7 +22,7 @@ from arno_variators.evaluation.simulators.outputs.output import find_outputs
 from arno_variators.evaluation.simulators.simulator import EvaluationError
 from arno_variators.evaluation.simulators.workdirs import workdir_of
 from arno_variators.evaluation.workers import start_workers
-from arno_variators.problem.problem import Problem, changed
+from arno_variators.problem.problem import Problem
 
 
 def try_points(name: str | None, file: Path | None, workers: int | None, output: TextIO) -> bool:
@@ -33,7 +33,7 @@ def try_points(name: str | None, file: Path | None, workers: int | None, output:
     space, goals = problem.space, problem.goals
     x = read_points(file, space) if file else _random_points(problem)
     if command := _keeping_all(problem):
-        problem = changed(problem, function=command)
+        problem.function = command
     answered = command.outputs if command and command.outputs else problem.outputs
     extras = [
         name for name in (*answered, *problem.formulas.names) if name not in {*goals.names, *problem.formulas.unsized}

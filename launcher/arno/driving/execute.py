@@ -20,7 +20,7 @@ from arno_variators.problem.problem import Problem
 
 def execute(job: Job) -> Result:
     """Returns the result of a run that finished or was interrupted. One that fails saves its files, and raises."""
-    with quietly(job.quiet), Progress(job.quiet) as progress:
+    with quietly(job.quiet), closing(Progress(job.quiet)) as progress:
         if job.settings.has_external_variator:
             from arno.driving.external_variator import run_external
 

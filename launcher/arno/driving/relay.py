@@ -28,7 +28,7 @@ from arno_protocol.solutions import VIOLATION, packed, unpacked
 from arno_protocol.wire import Message
 from arno_selectors import SELECTORS
 from arno_variators.journal.records import Evaluated, Failure
-from arno_variators.problem.problem import Problem, changed
+from arno_variators.problem.problem import Problem
 from arno_variators.problem.solutions import UNKNOWN, SolutionSpace, as_points
 
 _BYE_SECONDS = 5.0
@@ -41,9 +41,9 @@ _REASON_LENGTH, _DETAIL_LENGTH = 200, 2000
 def announced_problem(announcement: Announcement, settings: Settings, files: Mapping[str, str]) -> Problem:
     """Returns the problem of an external variator. If that can resume, its `files` are watched as a simulator's are."""
     problem = Problem(variables=SolutionSpace(), objectives=announcement.objectives, constraints={VIOLATION: "<= 0"})
-    if not announcement.resumable:
-        return problem
-    return changed(problem, source={"command": settings.variator_command, "resumable": True}, files=files)
+    if announcement.resumable:
+        problem.source, problem.files = {"command": settings.variator_command, "resumable": True}, files
+    return problem
 
 
 def program_files(settings: Settings) -> dict[str, str]:

@@ -8,7 +8,7 @@ from arno.formats.simulator_tables import SimulatorTables
 from arno.formats.toml import TomlTable, reading
 from arno_protocol.errors import InputError, quote, unknown
 from arno_protocol.machine.paths import lasting_path
-from arno_variators.problem.problem import Problem, with_units
+from arno_variators.problem.problem import Problem
 from arno_variators.problem.variables import KEYS, KINDS, Variable
 
 _SECTIONS = ("constants", "variables", "formulas", "outputs", "objectives", "constraints", "units", "evaluate")
@@ -28,9 +28,11 @@ def read_problem(path: Path) -> Problem:
             objectives=sections["objectives"],
             constraints=sections.get("constraints"),
             formulas=sections.get("formulas"),
+            units=_table(sections, "units"),
             **simulator.options(),
         )
-        return with_units(simulator.attached_to(problem), _table(sections, "units"), _table(sections, "outputs"))
+        simulator.attach_to(problem)
+        return problem
 
 
 def _table(sections: TomlTable, name: str) -> dict[str, Any]:

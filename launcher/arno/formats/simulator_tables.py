@@ -14,7 +14,7 @@ from arno_protocol.machine.children import command_words
 from arno_variators.evaluation.simulators.function import Isolated
 from arno_variators.evaluation.simulators.program import Program
 from arno_variators.evaluation.simulators.server import Server, farewell_for
-from arno_variators.problem.problem import Problem, changed
+from arno_variators.problem.problem import Problem
 from arno_variators.problem.variables import Choice
 
 _WAYS = ("function", "command", "commands", "server")
@@ -38,14 +38,14 @@ class SimulatorTables:
         if isinstance(options.get("timeout"), str):
             with about("timeout"):
                 options["timeout"] = read_duration(options["timeout"])
-        return options | {"_array_outputs": [name for name, entry in self._entries.items() if entry.take == "all"]}
+        return options | {"_outputs": {name: entry.take == "all" for name, entry in self._entries.items()}}
 
-    def attached_to(self, problem: Problem) -> Problem:
-        """Returns the problem with its simulator, and with what shows a change in that."""
+    def attach_to(self, problem: Problem) -> None:
+        """Gives a problem its simulator, and what shows a change in that."""
         evaluate, folder, way = self._evaluate, self._folder, self._way
-        source = {key: value for key, value in evaluate.items() if key != "keep"}
+        problem.source = source = {key: value for key, value in evaluate.items() if key != "keep"}
         if way is None:
-            return changed(problem, source=source)
+            return
         if self._outputs:
             source["outputs"] = self._outputs
         if way == "function":
@@ -66,8 +66,7 @@ class SimulatorTables:
             if constants := filled_constants(function, problem):
                 source["constants"] = constants
         listed = [name for key in ("files", *DECK_KEYS) for name in existing(evaluate, key, folder)]
-        files = digests(listed if "files" in evaluate else named + listed, folder)
-        return changed(problem, function=function, source=source, files=files)
+        problem.function, problem.files = function, digests(listed if "files" in evaluate else named + listed, folder)
 
     def _checked_way(self) -> str | None:
         """A problem whose experiments are done by hand has none."""

@@ -7,7 +7,7 @@ from arno.settings.problem_names import is_problem_file
 from arno_protocol.errors import InputError
 from arno_protocol.machine.paths import lasting_path
 from arno_variators import PROBLEMS
-from arno_variators.problem.problem import Problem, changed
+from arno_variators.problem.problem import Problem
 
 
 def load_problem(name: str | None) -> tuple[Problem, str]:
@@ -22,7 +22,7 @@ def load_problem(name: str | None) -> tuple[Problem, str]:
     if file := getattr(problem.benchmark, "file", None):
         from arno.formats.named_files import digests
 
-        problem = changed(problem, files=digests([Path(file).name], Path(file).parent))
+        problem.files = digests([Path(file).name], Path(file).parent)
     return problem, PROBLEMS.resolve(name)
 
 

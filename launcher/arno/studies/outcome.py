@@ -142,7 +142,7 @@ def _is_resumable(run: Path) -> bool:
 
 
 class KeyList:
-    """Some of a study's keys in a file, which outlasts a stop. It has a key a line, and exists only while it has any."""
+    """Some of a study's keys in a file that outlasts a stop. It has a key a line, and exists only while it has any."""
 
     def __init__(self, path: Path) -> None:
         self._path = path

@@ -3,7 +3,7 @@
 import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -19,6 +19,7 @@ from arno.studies.workers import TrialProcesses, interrupt, run_in_thread
 from arno_protocol.errors import InputError
 from arno_protocol.machine import system
 from arno_protocol.machine.paths import lasting_path
+from arno_protocol.notes import note, quietly
 from arno_variators.evaluation.cluster import dask_executor
 
 
@@ -46,11 +47,12 @@ class Runner:
                 token = uuid.uuid4().hex
                 self._run = partial(run_in_thread, token)
                 self._executor, self._threads = stack.enter_context(dask_executor(self.dask, partial(interrupt, token)))
+            stack.enter_context(quietly(self.quiet))
             stack.enter_context(locked(self.folder))
             self.repeats = KeyList(self.folder / "repeats.txt")
             """The keys whose earlier results an unfinished `--force` has discarded. What they hold now is new."""
             self._earlier = earlier_keys(self.folder)
-            self.progress = stack.enter_context(Progress(self.quiet, "runs"))
+            self.progress = stack.enter_context(closing(Progress(self.quiet, "runs")))
             self._stack = stack.pop_all()
         self._seen: set[str] = set()
         self._failed = 0
@@ -58,8 +60,8 @@ class Runner:
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         self._stack.close()
-        if kind is KeyboardInterrupt:
-            self.progress.note("Interrupted. The finished runs are kept, and the same command goes on.")
+        if kind is KeyboardInterrupt and not self.quiet:
+            note("Interrupted. The finished runs are kept, and the same command goes on.")
 
     def run(self, trials: Sequence[Trial], more: int = 0) -> None:
         """Returns once each trial has an outcome in the folder. `more` will follow, for the estimate of the time."""
@@ -73,12 +75,12 @@ class Runner:
             self._earlier.update(remove=new)
             self.repeats.update(add=new)
         elif notes and len(new) == len(self._seen):  # Once is enough for the rounds of a tuning.
-            self.progress.note("\n".join(notes))
+            note("\n".join(notes))
         # Seed by seed, so that a study which is stopped has run everything equally often.
         waiting = sorted((trial for trial in new.values() if not self._is_done(trial)), key=lambda trial: -trial.seed)
         if len(waiting) < len(new) == len(self._seen):
             remark = " by the --force that was stopped" if is_resumed_force else "; --force repeats them"
-            self.progress.note(f"{len(new) - len(waiting):,} of {len(new):,} runs are done already{remark}.")
+            note(f"{len(new) - len(waiting):,} of {len(new):,} runs are done already{remark}.")
         running: dict[Future[Outcome], Trial] = {}
         while waiting or running:
             while waiting and len(running) < (self.workers or self._threads()):
@@ -116,4 +118,4 @@ class Runner:
         outcome.save(self.folder, trial)
         if outcome.error:
             self._failed += 1
-            self.progress.note(f"Failed: {trial.algorithm} on {trial.problem}, seed {trial.seed}: {outcome.error}")
+            note(f"Failed: {trial.algorithm} on {trial.problem}, seed {trial.seed}: {outcome.error}")

@@ -8,6 +8,6 @@ A line imports only from the lines below it.
 
 sensitivity, smoothing      Sobol indices; estimates in the place of noisy values
 model                       `fit` and `Model`; `Hyperparameters`, for those who fit again and again
-posterior, features         what comes out, and what goes in
-gaussian_process, threads   the kernel, its prior and the linear algebra
+posterior                   what a model says of an output
+gaussian_process, threads   the features, the kernel and its prior; one thread for the linear algebra
 """

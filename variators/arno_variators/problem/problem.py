@@ -1,7 +1,6 @@
 """A problem: variables, goals, and the simulator that leads from the ones to the others."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from copy import copy
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar
 
 from arno_protocol.errors import InputError, quote
@@ -101,7 +100,7 @@ class Problem:
         timeout: float | None = None,
         retries: int = 0,
         noisy: bool = False,
-        _array_outputs: Collection[str] = (),
+        _outputs: Mapping[str, bool] | None = None,
     ) -> None:
         if isinstance(objectives, list | tuple):
             objectives = dict.fromkeys(objectives, "minimize")
@@ -113,10 +112,12 @@ class Problem:
         assert isinstance(objectives, Mapping)
         if len(objectives) > MAX_OBJECTIVES:
             raise InputError(f"there are {len(objectives)} objectives, above the limit of {MAX_OBJECTIVES}")
+        self._declared = _outputs or {}
+        """The entries of a problem file's [outputs], and whether each is an array."""
         self.function, self.vectorized = function, vectorized
         self.timeout, self.retries, self.noisy = timeout, retries, noisy
         _check_apart(space, **groups)
-        compiled = Formulas(formulas, space, _array_outputs)
+        compiled = Formulas(formulas, space, [name for name in self._declared if self._declared[name]])
         for name in (*objectives, *constraints):
             if name in compiled.texts:
                 raise InputError(f"formula {name!r} gives text, but an objective or a constraint needs a number")
@@ -139,8 +140,14 @@ class Problem:
         if name in self._rules and not self._rules[name][0](value):
             raise InputError(f"{name} must be {self._rules[name][1]}, not {quote(value)}")
         if name == "units":  # Only its solutions tell the names of a representation of the user's own.
-            value = checked_units(value, _names(self) if self.space.variables else value)
+            value = checked_units(value, self._names() if self.space.variables else value)
         super().__setattr__(name, value)
+
+    def _names(self) -> dict[str, None]:
+        """Returns all that it has a name for: each array, and also its elements."""
+        formulas = self.formulas
+        names = [*formulas.placeholders, *formulas.names, *formulas.unsized, *self.outputs, *self._declared]
+        return dict.fromkeys([*map(array_name, names), *names])
 
     @classmethod
     def from_benchmark(cls, benchmark: Benchmark) -> "Problem":
@@ -161,23 +168,6 @@ class Problem:
             "constants": self.space.constants.description(self.formulas.used),
         }
         return {"variables": variables, **goals, **{name: part for name, part in optional.items() if part}}
-
-
-def changed(problem: Problem, **fields: Any) -> Problem:
-    """Returns a copy of a problem with other values in some fields that nothing else is derived from."""
-    vars(other := copy(problem)).update(fields)
-    return other
-
-
-def with_units(problem: Problem, units: object, outputs: Iterable[str]) -> Problem:
-    """Returns a problem with these units. They may also be for further `outputs`, which it does not need."""
-    return changed(problem, units=checked_units(units, _names(problem) | dict.fromkeys(outputs)))
-
-
-def _names(problem: Problem) -> dict[str, None]:
-    """Returns all that it has a name for: each array, and also its elements."""
-    names = [*problem.formulas.placeholders, *problem.formulas.names, *problem.formulas.unsized, *problem.outputs]
-    return dict.fromkeys([*map(array_name, names), *names])
 
 
 def read_description(description: Mapping[str, Any]) -> tuple[Space, Goals]:

@@ -68,6 +68,7 @@ def compare(out: Path, workers: int | None, dask: str | None, force: bool, quiet
     from arno.studies.comparison import STUDY_FILE, Comparison, check_replaceable, save
     from arno.studies.runner import Runner
     from arno.studies.study_file import plan_study
+    from arno_protocol.notes import note
 
     interrupt_once()
     flags["indicators"] = [name for names in flags["indicators"] for name in names.split(",")]
@@ -77,7 +78,7 @@ def compare(out: Path, workers: int | None, dask: str | None, force: bool, quiet
     with Runner(out, plan.title, workers, dask, quiet, force) as runner:
         save(content, out / STUDY_FILE)
         total = len(plan.trials) * content["evaluations"]
-        runner.progress.note(f"This comparison has {total:,} evaluations. Its study file is {out / STUDY_FILE}.")
+        note(f"This comparison has {total:,} evaluations. Its study file is {out / STUDY_FILE}.")
         _conduct(plan, runner)
 
 
