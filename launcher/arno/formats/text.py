@@ -2,11 +2,12 @@
 
 import codecs
 import io
+import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO, NamedTuple, TextIO
+from typing import Any, BinaryIO, NamedTuple, TextIO
 
 from arno_protocol.errors import InputError, about
 
@@ -128,3 +129,17 @@ def _is_utf8(file: BinaryIO) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+@contextmanager
+def reading_stored(path: Path, newest: int) -> Iterator[dict[str, Any]]:
+    """Yields a JSON file of Arno's own, whose `format` is at most `newest`. What does not fit it is damage."""
+    try:
+        content = json.loads(path.read_bytes())
+        if content["format"] not in range(1, newest + 1):
+            raise InputError(f"{path} has format {content['format']!r}; this Arno reads up to {newest}. Upgrade Arno")
+        yield content
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"{path} is damaged: {type(error).__name__} {error}") from None

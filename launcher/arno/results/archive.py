@@ -119,13 +119,6 @@ class NoisyArchive(Archive):
         return archive.front()
 
 
-def new_archive(
-    space: Space, goals: Goals, *, noisy: bool, estimates: bool = False, limit: int | None = MAX_DESIGNS
-) -> Archive:
-    """Returns an empty archive that suits a problem."""
-    return NoisyArchive(space, goals, limit, estimates=estimates) if noisy else Archive(space, goals, limit)
-
-
 class Means:
     """The mean values of each design, under the id of its first evaluation. Memory stays flat, however many."""
 

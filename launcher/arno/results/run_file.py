@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from arno.formats.replacing import write_atomically
+from arno.formats.text import reading_stored
 from arno.results.folder import RUN_FILE
 from arno.results.legacy import translated
 from arno.settings.problems import describe
@@ -76,19 +77,10 @@ class RunFile:
         path = folder / RUN_FILE
         if not path.is_file():
             raise InputError(f"{folder} holds no run: there is no {RUN_FILE}")
-        try:
-            content = json.loads(path.read_bytes())
-            if content["format"] not in range(1, FORMAT + 1):
-                raise InputError(
-                    f"{path} has format {content['format']!r}; this Arno reads up to {FORMAT}. Upgrade Arno"
-                )
-            content = translated(content)
+        with reading_stored(path, FORMAT) as stored:
+            content = translated(stored)
             content["settings"] = Settings(**_known_to(Settings, content["settings"]))
             return cls(**_known_to(cls, content))
-        except InputError:
-            raise
-        except (ValueError, KeyError, TypeError, AttributeError) as error:
-            raise InputError(f"{path} is damaged: {type(error).__name__} {error}") from None
 
     @property
     def is_resumable(self) -> bool:

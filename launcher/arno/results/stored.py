@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from arno.results import summary
-from arno.results.archive import MAX_DESIGNS, Archive, new_archive
+from arno.results.archive import MAX_DESIGNS, Archive, NoisyArchive
 from arno.results.designs import front_of, save_front, tabulate
 from arno.results.export import evaluations_table
 from arno.results.folder import JOURNAL
@@ -88,7 +88,9 @@ class StoredRun:
 
     def empty_archive(self, limit: int | None) -> Archive:
         """Returns an archive of the kind that this run has."""
-        return new_archive(self.space, self.goals, noisy=self.file.noisy, estimates=self.file.estimates, limit=limit)
+        if self.file.noisy:
+            return NoisyArchive(self.space, self.goals, limit, estimates=self.file.estimates)
+        return Archive(self.space, self.goals, limit)
 
     @property
     def has_front_of_all(self) -> bool:

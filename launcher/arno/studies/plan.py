@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from arno.formats.replacing import write_atomically
+from arno.formats.text import reading_stored
 from arno.measuring.references import Measuring
 from arno_assessment.comparing import Procedure
-from arno_protocol.errors import InputError
 from arno_protocol.options import split_spec
 from arno_protocol.pisa.module import quirks_of
 
@@ -103,12 +103,9 @@ class Plan:
     @classmethod
     def load(cls, folder: Path) -> "Plan":
         """The inverse of `save`."""
-        path = folder / PLAN
-        try:
-            record = json.loads(path.read_bytes())
-            if (found := record.pop("format")) != FORMAT:
-                raise InputError(f"{path} has format {found!r}; this Arno reads {FORMAT}. Upgrade Arno")
-            parts = {
+        with reading_stored(folder / PLAN, FORMAT) as record:
+            del record["format"]
+            parts: dict[str, Any] = {
                 "problems": {name: Measuring(**entry) for name, entry in record["problems"].items()},
                 "trials": [Trial(*entry[:7]) for entry in record["trials"]],
                 "published": [PublishedValue(*entry) for entry in record["published"]],
@@ -116,7 +113,3 @@ class Plan:
                 "procedure": Procedure(**record.get("procedure", {})),
             }
             return cls(**record | parts)
-        except InputError:
-            raise
-        except (ValueError, KeyError, TypeError, AttributeError) as error:
-            raise InputError(f"{path} is damaged: {type(error).__name__} {error}") from None

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import arno
-from arno.results.archive import new_archive
+from arno.results.archive import Archive, NoisyArchive
 from arno_variators.duplicates import DuplicateFilter
 from arno_variators.journal.records import Evaluated
 
@@ -43,7 +43,10 @@ def test_the_duplicate_filter_forgets_no_point(room, count, tmp_path):
 @pytest.mark.parametrize("room", [0, 1_500_000, 10**9])
 def test_a_noisy_front_has_all_its_means(room):
     x = np.random.default_rng(0).random((7000, 40))
-    archive, line = new_archive(PROBLEM.space, PROBLEM.goals, noisy=True), np.arange(7000.0)[:, None] * [1, -1]
+    archive, line = (
+        NoisyArchive(PROBLEM.space, PROBLEM.goals, 10_000, estimates=False),
+        np.arange(7000.0)[:, None] * [1, -1],
+    )
     with room_for(room):
         for first, noise in ((0, 1), (7000, -1)):
             archive.add(Evaluated(range(first, first + 7000), x, line + noise))
@@ -54,7 +57,7 @@ def test_a_noisy_front_has_all_its_means(room):
 
 
 def test_designs_that_were_thinned_out_still_dominate():
-    archive = new_archive(PROBLEM.space, PROBLEM.goals, noisy=False, limit=10)
+    archive = Archive(PROBLEM.space, PROBLEM.goals, limit=10)
     line = np.arange(2000.0)[:, None] * [1, -1]
     with room_for(0):
         archive.add(Evaluated(range(2000), np.zeros((2000, 40)), line))

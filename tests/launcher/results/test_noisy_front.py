@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import arno
-from arno.results.archive import new_archive
+from arno.results.archive import NoisyArchive
 from arno_variators.journal.records import Evaluated
 
 QUICK = {"seed": 1, "transport": "inline", "quiet": True}
@@ -61,7 +61,7 @@ def test_a_run_of_an_earlier_format_keeps_its_measured_values():
 
 def test_a_design_stays_a_contender_until_its_estimate_is_final():
     problem, x = noisy(), np.random.default_rng(0).random((230, 3))
-    archive = new_archive(problem.space, problem.goals, noisy=True, estimates=True)
+    archive = NoisyArchive(problem.space, problem.goals, 10_000, estimates=True)
     archive.add(Evaluated(range(230), x, valley(x)))
     front = np.flatnonzero(moocore.is_nondominated(valley(x[:200])))
     assert sorted(archive.contenders()) == [*front, *range(200, 230)]
