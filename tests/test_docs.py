@@ -3,6 +3,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -184,3 +185,14 @@ def test_each_link_leads_to_a_file_and_a_heading(page):
         if heading:
             titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
             assert heading in [re.sub(r"[^\w-]", "", title.lower().replace(" ", "-")) for title in titles]
+
+
+def test_the_folders_of_the_architecture_page_are_the_layers_that_are_enforced():
+    contracts = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["importlinter"][
+        "contracts"
+    ]
+    page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    for contract in (contract for contract in contracts if "containers" in contract):
+        lines = re.search(rf"/{contract['containers'][0]}/\n((?:  .*\n)+)", page)[1].splitlines()
+        listed = [" | ".join(re.findall(r"  (\w+)(?:/|\.py)", line)) for line in lines]
+        assert listed == contract["layers"]
