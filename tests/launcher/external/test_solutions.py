@@ -34,7 +34,7 @@ def test_a_map_with_numbers_as_keys_is_written_as_json(padding):
     assert json.loads(rows("run/front.csv")[0]["load"]) == {"1": {"2.5": "a"}, "7": [1]}
 
 
-@pytest.mark.parametrize("newer", [({}, {}), ({"maximized": [False, False]}, {}), ({}, {"failed": []})])
+@pytest.mark.parametrize("newer", [({}, {}), ({"maximized": [False, False]}, {}), ({"resumable": False}, {})])
 def test_an_underscore_hides_a_column_only_for_a_variator_with_the_newer_fields(newer):
     command = shlex.join([sys.executable, str(write("variator.py", VARIATOR)), "0", json.dumps(newer)])
     arno.optimize(variator_command=command, transport="inline", out="run")
