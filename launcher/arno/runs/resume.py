@@ -71,13 +71,14 @@ def reopened(job: Job, problem: Problem) -> Iterator[StoredRun]:
     """Locks the folder of a run, and yields that run if the job can go on with it. Nothing is written."""
     folder = Path(str(job.out))
     with locked(folder):
-        past = StoredRun.read(folder)
-        if job.settings.ask_and_tell and (change := changed_evaluation(past.file, problem)):
+        file = RunFile.read(folder)
+        if job.settings.ask_and_tell and (change := changed_evaluation(file, problem)):
             warn(f"Note: {change}. The results so far still count.")
         accept_changes = job.accept_changes or job.settings.ask_and_tell
-        past.file.problem = checked_description(past.file, problem, accept_changes=accept_changes)
+        file.problem = checked_description(file, problem, accept_changes=accept_changes)
+        past = StoredRun(file, folder)
         budget, spent = job.settings.evaluations or 0, past.state.evaluations
-        if 0 < budget < spent and budget != past.file.settings.evaluations:
+        if 0 < budget < spent and budget != file.settings.evaluations:
             raise InputError(f"{setting('evaluations')} is the total budget, and {spent:,} are spent already")
         if past.history.damage_note:
             note(past.history.damage_note)
