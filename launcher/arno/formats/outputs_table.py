@@ -1,19 +1,23 @@
 """[outputs] in a problem file."""
 
+import math
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Literal
 
 from arno.formats.toml import TomlTable
 from arno_protocol.errors import InputError, about, quote, unknown
+from arno_variators.evaluation.simulators.outputs.by_example import Example
 from arno_variators.evaluation.simulators.outputs.json_paths import read_path
 from arno_variators.evaluation.simulators.outputs.output import OF_THE_RUN, TAKES, Output
 from arno_variators.evaluation.simulators.outputs.printed_tables import Column, Key
 from arno_variators.problem.problem import Problem
 from arno_variators.problem.variables import is_number
 
-_KEYS = ("file", "after", "pattern", "json", "table", "row", "column", "take")
+_FOR_ANY = ("take", "default", "optional")
+_KEYS = ("line", "file", "after", "before", "pattern", "json", "table", "row", "column", *_FOR_ANY)
 
 
 def read_outputs(table: object) -> dict[str, Output]:
@@ -24,7 +28,7 @@ def read_outputs(table: object) -> dict[str, Output]:
     for name, entry in table.items():
         keys = TomlTable(entry, f"output {name!r}", _KEYS)
         with about(f"output {name!r}"):
-            outputs[name] = _output(keys)
+            outputs[name] = replace(_output(keys), default=_default(keys))
     return outputs
 
 
@@ -51,6 +55,11 @@ def _output(keys: TomlTable) -> Output:
     if take in OF_THE_RUN:
         _check_alone(f'take = "{take}"', keys, "file" if take == "size" else "take")
         return Output(file, take=take)
+    if (line := keys.text("line")) is not None:
+        _check_alone("line", keys, "line", "file", "after", "before")
+        return Output(file, after, take=take, line=Example(line), before=_before(keys))
+    if "before" in keys:
+        raise InputError("before needs line")
     if pattern is not None:
         _check_alone("a pattern", keys, "pattern", "file")
         return Output(file, pattern=_pattern(pattern), take=take)
@@ -68,13 +77,32 @@ def _output(keys: TomlTable) -> Output:
         if key in keys:
             raise InputError(f"a {key} needs a column")
     if after is None:
-        raise InputError("it needs after, a pattern, json, or a column")
+        raise InputError('it needs a line, such as line = "mass = {} kg", or else json, a pattern, after or a column')
     return Output(file, after, take=take)
+
+
+def _before(keys: TomlTable) -> str | None:
+    before = keys.text("before")
+    if before is None and {"after", "take"} <= keys.keys():
+        raise InputError('after with take needs before, as a later table may look the same; before = "" is the end')
+    if before and len(before.strip().splitlines()) != 1:
+        raise InputError(f"before must be a part of one line, not {quote(before)}")
+    return before
+
+
+def _default(keys: TomlTable) -> float | None:
+    if "default" not in keys:
+        return math.nan if keys.truth("optional") else None
+    if "optional" in keys:
+        raise InputError("default does not go with optional")
+    if not is_number(keys["default"]):
+        raise InputError(f"default must be a finite number, not {quote(keys['default'])}")
+    return float(keys["default"])
 
 
 def _check_alone(what: str, keys: TomlTable, *allowed: str) -> None:
     for key in keys:
-        if key not in (*allowed, "take"):
+        if key not in (*allowed, *_FOR_ANY):
             raise InputError(f"{what} does not go with {key}")
 
 

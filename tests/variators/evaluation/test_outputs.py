@@ -140,7 +140,15 @@ def test_nan_is_never_skipped():
 @pytest.mark.parametrize(
     ("entry", "cause"),
     [
-        ("", "needs after, a pattern, json, or a column"),
+        ("", "needs a line"),
+        ('line = "x"', "one {} in the place of the value"),
+        ('line = "{} {}"', "one {} in the place of the value"),
+        ('line = "{}\\nx"', "must be one line"),
+        ('line = "{}", column = 1', "line does not go with column"),
+        ('line = "{}", after = "x", take = "max"', "needs before"),
+        ('after = "x", before = "y"', "before needs line"),
+        ('after = "x", default = "0"', "default must be a finite number"),
+        ('after = "x", default = 0, optional = true', "does not go with optional"),
         ('after = "x", row = 1', "a row needs a column"),
         ("column = 1", "either a row or take"),
         ("column = 0, row = 1", "counts from 1"),
@@ -158,7 +166,7 @@ def test_nan_is_never_skipped():
     ],
 )
 def test_a_wrong_output_is_refused(entry, cause):
-    with pytest.raises(InputError, match=f"output 'f'.*{cause}"):
+    with pytest.raises(InputError, match=f"output 'f'.*{re.escape(cause)}"):
         outputs(entry)
 
 

@@ -157,8 +157,8 @@ def test_a_cell_that_is_in_doubt_fails_and_shows_the_line(text, entry, line):
 
 
 def test_a_table_that_is_not_there_is_named():
-    assert read(NEC2C, FORWARD + ", table = 4, column = 5") == "there is no table after 'RADIATION' with the number 4"
-    assert read(EPANET, 'row = 1, column = "Presure"') == "there is no table with a column 'Presure'"
+    assert "there is no table after 'RADIATION' with the number 4" in read(NEC2C, FORWARD + ", table = 4, column = 5")
+    assert "there is no table with a column 'Presure'" in read(EPANET, 'row = 1, column = "Presure"')
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from arno_protocol.errors import InputError, quote
-from arno_variators.evaluation.simulators.outputs.lines import Line, Reading, Unreadable
+from arno_variators.evaluation.simulators.outputs.lines import Line, Missing, Reading, Unreadable
 from arno_variators.evaluation.simulators.outputs.tokens import whole_number
 
 Step = str | int | None
@@ -66,7 +66,7 @@ def _last_document(text: str, first: Step) -> tuple[Any, Line]:
         if (fits or not has_first) and not text[position : position + 200].partition("\n")[0].strip():
             found, has_first = (document, line), fits
     if not found:
-        raise Unreadable(problem)
+        raise (Unreadable if "broken" in problem else Missing)(problem)
     return found
 
 
@@ -90,6 +90,6 @@ def _walk(value: Any, path: Sequence[Step], passed: str, line: Line) -> Iterator
     else:
         inner = list(value.values()) if step is None and isinstance(value, dict) else []
     if not inner:
-        raise Unreadable(f"there is no {passed.removeprefix('.')} in the JSON that begins in {line}")
+        raise Missing(f"there is no {passed.removeprefix('.')} in the JSON that begins in {line}")
     for element in inner:
         yield from _walk(element, path[1:], passed, line)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from arno_protocol.errors import quote
-from arno_variators.evaluation.simulators.outputs.lines import Line, Reading, Unreadable, blocks
+from arno_variators.evaluation.simulators.outputs.lines import Line, Missing, Reading, Unreadable, blocks
 from arno_variators.evaluation.simulators.outputs.tokens import MARKER, PLAIN, UNIT, number_at, with_plus_signs
 
 _REACH = 1000
@@ -66,7 +66,7 @@ def places(path: Path, label: str) -> Iterator[Place]:
                 yield place
         number += block.count("\n", counted)
     if not is_found:
-        raise Unreadable(f"there is no {quote(label)}{near_miss}")
+        raise Missing(f"there is no {quote(label)}{near_miss}")
 
 
 def _place(text: str, start: int, end: int, number: int) -> Place:

@@ -37,6 +37,10 @@ class Unreadable(Exception):
     """Says what was looked for in vain, or why it is in doubt."""
 
 
+class Missing(Unreadable):
+    """Nothing is there, not even something that stands in the place of a number."""
+
+
 def _as_latin_1(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode("latin-1"), error.end
@@ -48,7 +52,7 @@ codecs.register_error("arno.latin-1", _as_latin_1)
 def size_of(path: Path) -> int:
     """Returns a file's size in bytes."""
     if not path.is_file():
-        raise Unreadable("the command wrote no such file")
+        raise Missing("the command wrote no such file")
     return path.stat().st_size
 
 
@@ -67,6 +71,13 @@ def lines(path: Path, first: int = 1) -> Iterator[Line]:
     """Yields the lines from this number on."""
     texts = chain.from_iterable(block.removesuffix("\n").split("\n") for block in blocks(path))
     return map(Line, count(first), islice(texts, first - 1, None))
+
+
+def name_pattern(name: str) -> re.Pattern[str]:
+    """Returns what finds a text with any amount of blanks, but not within a longer word."""
+    first, *rest = (re.escape(word) for word in name.split())
+    start = rf"(?<!\w{first})" * bool(re.match(r"\s*\w", name))  # Behind the word, the search for it stays quick.
+    return re.compile(r"[ \t]++".join([first + start, *rest]) + r"\b" * bool(re.search(r"\w\s*$", name)))
 
 
 class Lookahead(Iterator[Line]):

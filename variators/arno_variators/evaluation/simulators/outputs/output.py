@@ -14,19 +14,28 @@ import numpy as np
 
 from arno_protocol.arrays import Values
 from arno_protocol.errors import quote
+from arno_variators.evaluation.simulators.outputs.by_example import Example
 from arno_variators.evaluation.simulators.outputs.json_paths import Step, json_readings
 from arno_variators.evaluation.simulators.outputs.labels import places, value_at
-from arno_variators.evaluation.simulators.outputs.lines import Line, Reading, Unreadable, blocks, lines, size_of
+from arno_variators.evaluation.simulators.outputs.lines import (
+    Line,
+    Missing,
+    Reading,
+    Unreadable,
+    blocks,
+    lines,
+    size_of,
+)
 from arno_variators.evaluation.simulators.outputs.printed_tables import Column, Key, Table, tables
 from arno_variators.evaluation.simulators.simulator import EvaluationError
 from arno_variators.evaluation.simulators.workdirs import STDERR, STDOUT
 from arno_variators.numerals import parse_number
 
-_MEASURES: dict[str, Callable[[float], float]] = {"max": float, "min": lambda value: -value, "max-abs": abs}
+MEASURES: dict[str, Callable[[float], float]] = {"max": float, "min": lambda value: -value, "max-abs": abs}
 """Each takes the number for which its function is largest."""
 OF_THE_RUN = ("size", "seconds")
 """These read no text."""
-TAKES = (*_MEASURES, "all", *OF_THE_RUN)
+TAKES = ("first", "last", *MEASURES, "all", *OF_THE_RUN)
 
 
 class Found(NamedTuple):
@@ -48,6 +57,10 @@ class Output:
     row: int | Key | None = None
     column: Column | None = None
     take: str | None = None
+    line: Example | None = None
+    before: str | None = None
+    default: float | None = None
+    """The value if nothing is found. An optional output's is NaN."""
 
     @property
     def source(self) -> str:
@@ -55,22 +68,35 @@ class Output:
         return self.file or "standard output"
 
     def find(self, path: Path) -> Found:
-        """Returns the last of the numbers that fit, unless `take` says otherwise."""
-        if self.take == "size":
-            return Found(float(size_of(path)), None)
-        readings = self._readings(path)
-        if self.take == "all":
-            first = next(readings)
-            return Found(np.fromiter((value for value, _ in chain([first], readings)), np.float64), first.line)
-        if not self.take:
-            return Found(*next(readings))
-        measure = _MEASURES[self.take]
-        value, line = max(readings, key=lambda found: math.inf if math.isnan(found.value) else measure(found.value))
-        return Found(abs(value) if self.take == "max-abs" else value, line)
+        """Returns its value in a file. A default has no line."""
+        try:
+            return Found(float(size_of(path)), None) if self.take == "size" else self.chosen(self.readings(path))
+        except Missing:
+            if self.default is None:
+                raise
+            return Found(np.array([self.default]) if self.take == "all" else self.default, None)
 
-    def _readings(self, path: Path) -> Iterator[Reading]:
-        """Yields at least one. Without `take`, only the last is read, so the others need not be numbers."""
-        if self.json:
+    def chosen(self, readings: Iterator[Reading]) -> Found:
+        """Returns what `take` makes of at least one reading. Without it, the last counts; but a `line` must be sure."""
+        first = next(readings)
+        if self.take == "all":
+            return Found(np.fromiter((value for value, _ in chain([first], readings)), np.float64), first.line)
+        if measure := MEASURES.get(self.take or ""):
+            ranked = chain([first], readings)
+            value, line = max(ranked, key=lambda found: math.inf if math.isnan(found.value) else measure(found.value))
+            return Found(abs(value) if self.take == "max-abs" else value, line)
+        last = first
+        for last in readings:
+            if self.line and not self.take and last.value != first.value:
+                way_out = 'say which one with take, as in take = "last", or with after and before'
+                raise Unreadable(f"several lines fit, with different values:\n{first.line}\n{last.line}\n{way_out}")
+        return Found(*(first if self.take == "first" else last))
+
+    def readings(self, path: Path) -> Iterator[Reading]:
+        """Yields at least one. Without `take`, the older keys read only the last, so the others need not be numbers."""
+        if self.line:
+            yield from self.line.readings(path, self.after, self.before)
+        elif self.json:
             yield from json_readings("".join(blocks(path)), self.json, many=bool(self.take))
         elif self.pattern:
             groups = _groups(self.pattern, "".join(blocks(path)))
@@ -106,7 +132,7 @@ class Output:
             width = table.layout.width
             yield table
         if width is None:
-            raise Unreadable(f"there is no {what}" + f" with the number {which}" * isinstance(self.table, int))
+            raise Missing(f"there is no {what}" + f" with the number {which}" * isinstance(self.table, int))
 
 
 def _below_one(labels: Iterable[Line], which: int, path: Path, column: Column) -> Iterator[Table]:
@@ -149,7 +175,7 @@ def _groups(pattern: re.Pattern[str], text: str) -> Iterator[tuple[str, Line]]:
             before, rest = text[max(start - 1000, 0) : start], text[start : start + 1000]
             yield match[1].strip(), Line(number, before.rpartition("\n")[2] + rest.partition("\n")[0])
     if not number:
-        raise Unreadable(f"nothing matches {quote(pattern.pattern)}")
+        raise Missing(f"nothing matches {quote(pattern.pattern)}")
 
 
 def _read_group(found: tuple[str, Line]) -> Reading:
@@ -166,16 +192,15 @@ def find_outputs(outputs: Mapping[str, Output], folder: Path, seconds: float = m
         try:
             found = Found(seconds, None) if output.take == "seconds" else output.find(folder / (output.file or STDOUT))
         except Unreadable as cause:
-            raise EvaluationError(f"gave no {name!r} in {output.source}", f"{cause}{_hint(output, folder)}") from None
+            advice = _advice(output, folder) if isinstance(cause, Missing) else ""
+            raise EvaluationError(f"gave no {name!r} in {output.source}", f"{cause}\n{advice}") from None
         yield name, found
 
 
-def _hint(output: Output, folder: Path) -> str:
+def _advice(output: Output, folder: Path) -> str:
     """Many programs print their results on standard error."""
     if not (output.file or output.take in OF_THE_RUN):
         with suppress(Unreadable):
-            line = (
-                next(places(folder / STDERR, output.after)).line if output.after else output.find(folder / STDERR).line
-            )
-            return f'\nit is on standard error, in {line}; to read it there, add file = "{STDERR}"'
-    return ""
+            line = output.find(folder / STDERR).line
+            return f'it is on standard error, in {line}; to read it there, add file = "{STDERR}"'
+    return "if it may be absent, add default = 0 or optional = true"

@@ -21,7 +21,7 @@ from arno_variators.evaluation.simulators.outputs.cells import (
     split,
 )
 from arno_variators.evaluation.simulators.outputs.layouts import Delimited, Layout, Spaced, column_of
-from arno_variators.evaluation.simulators.outputs.lines import Line, Lookahead, Reading, Unreadable
+from arno_variators.evaluation.simulators.outputs.lines import Line, Lookahead, Missing, Reading, Unreadable
 from arno_variators.evaluation.simulators.outputs.tokens import is_numeric, is_value, whole_number, with_plus_signs
 
 _SAMPLE = 200
@@ -112,7 +112,7 @@ class Table:
             last = deque(self.rows, maxlen=-row)
             edge, count, found = last[-1], len(last), last[0]
         if count < abs(row):
-            raise Unreadable(f"the table has only {count} row{'s' * (count != 1)}, up to {edge if row < 0 else found}")
+            raise Missing(f"the table has only {count} row{'s' * (count != 1)}, up to {edge if row < 0 else found}")
         if not is_value(self.layout.cell(edge, 1)):
             self.layout.cell(edge, -1)
         return [found]
@@ -124,7 +124,7 @@ class Table:
                 is_found = True
                 yield line
         if not is_found:
-            raise Unreadable(f"the table has no row with {quote(key.value)} in column {key.column}, up to {line}")
+            raise Missing(f"the table has no row with {quote(key.value)} in column {key.column}, up to {line}")
 
 
 def _is_cell(cell: str, value: float | str) -> bool:

@@ -16,11 +16,18 @@ _OTHER = (
 _SIMPLE_UNIT = rf"(?:{_OTHER}|{_PREFIXED})(?:(?:\^|\*\*)?-?[1-4]|[²³])?"
 UNIT = rf"(?!N/A)(?:1/)?{_SIMPLE_UNIT}(?:[/*·.]{_SIMPLE_UNIT})*(?![\w/])"
 
-MARKER = (
-    r"(?i:n[/.]?a\.?|\#n/a|n\.d\.|null|nil|none|missing|undef(?:ined)?|unknown|unavailable|invalid|fail(?:ed|ure)?"
-    r"|diverged|skipped|time ?out|overflow|\#[a-z/0]+[!?]|<na>|[*?\#]+|[-–—]{1,3})"
+WITH_THOUSANDS = r"[1-9][0-9]{0,2}(?:,[0-9]{3})++(?:\.[0-9]*+)?"
+WITH_COMMA = rf"(?:{WITH_THOUSANDS}|(?:[0-9]++|[0-9]{{1,3}}(?:\.[0-9]{{3}})++),[0-9]++(?:[eE][-+]?[0-9]++)?)"
+"""With commas between its thousands, or with a decimal comma."""
+
+_WORDS_FOR_NONE = (
+    r"n[/.]?a\.?|\#n/a|n\.d\.|null|nil|none|missing|undef(?:ined)?|unknown|unavailable|invalid|fail(?:ed|ure)?"
+    r"|diverged|skipped|time[ ]?out|overflow|\#[a-z/0]+[!?]|<na>"
 )
+MARKER = rf"(?i:{_WORDS_FOR_NONE}|[*?\#]+|[-–—]{{1,3}})"
 """What programs print where they have no number."""
+NO_NUMBER = rf"(?i:{_WORDS_FOR_NONE}|[-+]?(?:[qs]?nan[qs]?(?:\(\w*+\))?|inf(?:inity)?)|\?{{2,}}+)(?!\w)"
+"""Such words, and those for what is not finite."""
 
 _TRUTH = r"(?i:\.?(?P<truth>true|false)\b\.?)"
 _NOT_FINITE = r"[-+]?(?i:nan|infinity|inf)\b(?!-\w)"
