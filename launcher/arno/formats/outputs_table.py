@@ -10,9 +10,10 @@ from typing import Literal
 from arno.formats.toml import TomlTable
 from arno_protocol.errors import InputError, about, quote, unknown
 from arno_variators.evaluation.simulators.outputs.by_example import Example
+from arno_variators.evaluation.simulators.outputs.columns import Column
 from arno_variators.evaluation.simulators.outputs.json_paths import read_path
 from arno_variators.evaluation.simulators.outputs.output import OF_THE_RUN, TAKES, Output
-from arno_variators.evaluation.simulators.outputs.printed_tables import Column, Key
+from arno_variators.evaluation.simulators.outputs.printed_tables import Key
 from arno_variators.problem.problem import Problem
 from arno_variators.problem.variables import is_number
 

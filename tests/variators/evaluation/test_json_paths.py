@@ -29,13 +29,20 @@ def test_a_path_leads_to_its_number_in_the_last_document_of_a_log(entry, value, 
     [
         (json.dumps(DOCUMENT), "parts[1].ok", "'null' is no number"),
         (json.dumps(DOCUMENT), "parts[2].mass", "there is no parts[2] in the JSON"),
-        (json.dumps(DOCUMENT), "cost", "there is no cost in the JSON"),
+        (json.dumps(DOCUMENT), "cost", "there is no JSON with the key 'cost'"),
         (json.dumps(DOCUMENT), "parts", "a list needs take"),
         ('{"x": 1, "x": 2}', "x", "stands twice"),
         ('{"x": 1}\n{"x": 2.', "x", "is broken that begins in line 2"),
+        ('{"x": 1}\nFinal: {"y": {"x": 3}, "x": 2.', "x", "is broken that begins in line 2"),
         ('{"x": "4.7k"}', "x", "is no number"),
         ("x = 1", "x", "there is no JSON"),
     ],
 )
 def test_no_other_value_stands_in(text, path, why):
     assert why in read(text, f'json = "{path}"')
+
+
+@pytest.mark.parametrize("last", ['Final: {"x": 2}', '   {"x": 2}', '{"x": 2} (done)', 'Final: {\n  "x": 2\n}'])
+def test_the_last_document_counts_wherever_it_begins(last):
+    log = f'{{"x": 1}}\n{last}\nconfig {{"y": <object>}}'
+    assert [read(log, f'json = "x"{take}') for take in ("", ', take = "last"', ', take = "first"')] == [2, 2, 1]

@@ -84,7 +84,7 @@ def test_an_output_is_found_with_its_line(text, entry, value, line):
     assert found(text, entry) == (value, (line, text.split("\n")[line - 1].replace("\x1b[1m−4.\x1b[0m", "-4.")))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize("line_end", ["\r\n", "\r"])
 def test_encodings_and_line_ends_do_not_matter(encoding, line_end):
     assert found(f"Größe 1{line_end}2 3{line_end}4 5", 'after = "Größe", row = 2, column = 1', encoding).value == 4

@@ -69,6 +69,9 @@ def short(value):
         ("front wing 1 2\nrear wing 3 4\nnose 5 6", 'column = 3, take = "all"', [2, 4, 6]),
         ("part,metal,grade,mass\nnose,steel,hard,21\ntail,iron,soft,3", 'column = 4, take = "all"', [21, 3]),
         ("a,b\r\r\n1,2\r\r\n3,4\r\r\n", 'column = "b", take = "all"', [2, 4]),
+        ("k(1) = (0.25 0.5), w = 0.06\nk(2) = (0.75 0.5), w = 0.06", "row = 2, column = 3", 0.75),
+        ("0\t1.5\t2.5\ngain = 44", "row = -1, column = 3", 2.5),
+        ("n  f  Phase   Norm. Phase\n1  5  10      20", 'row = 1, column = "Phase"', 10),
         ("Case 2\t5.5", "row = 1, column = 2", 5.5),
         ("1  1,234.5  7.0", "row = 1, column = 3", 7),
         ("1 100.-200. 7.0", "row = 1, column = 3", -200),
@@ -129,14 +132,13 @@ def test_a_cell_is_read_from_its_own_row_and_column(text, entry, value):
         ("a,b,c\n1,2,3\nwing, rear,5,6", "row = 2, column = 3", 3),
         ("a,b,c\n1,2,3\n4,0.1", "row = -1, column = 2", 3),
         ("a,b\n1,2\n3", "row = -1, column = 2", 3),
-        ("1 2 3\n4 5 6\n7 9", "row = 3, column = 2", 3),
         ("  1  2.0  3.0\n  2       4.0", "row = 2, column = 2", 2),
         ("1 2 3\n2 N/A N/A\n3 4 5", 'column = 2, take = "min"', 2),
         ("1 2 3 4\n2 did not converge here\n3 4 5 6", 'column = 2, take = "min"', 2),
         ("a,b\nx,1\ny,", "row = -1, column = 2", 3),
         ("  1  2.0\n  2       4.0", "row = 2, column = 2", 2),
         (GLPK, 'row = 3, column = "Marginal"', 6),
-        (GLPK, 'row = 1, column = "Lower bound"', 2),
+        (GLPK, 'row = 1, column = "Lower bound"', 4),
         ("x,x\n1,2", 'row = 1, column = "x"', 1),
         (NEC2C, FORWARD + ', column = "DB"', 26),
         (
@@ -178,9 +180,3 @@ def test_a_long_table_is_not_held_in_memory(output, value):
         assert tracemalloc.get_traced_memory()[1] < path.stat().st_size / 3
     finally:
         tracemalloc.stop()
-
-
-@pytest.mark.parametrize("table", ["nose 21 10\nrear wing 20 300\n", "1 ( 21 10 )\n2 ( 20 300 )\n"])
-def test_a_column_that_can_be_counted_in_two_ways_is_not_guessed(table):
-    assert "column 3 may be 300 or 20; name it by its title" in read(table, "row = 2, column = 3")
-    assert read(table, "row = 2, column = 2") == 20

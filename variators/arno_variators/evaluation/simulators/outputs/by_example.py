@@ -11,7 +11,7 @@ from arno_variators.evaluation.simulators.outputs.tokens import NO_NUMBER, WITH_
 from arno_variators.numerals import NUMBER, parse_number
 
 _VALUES = ("{}", "{,}")
-_NUMBER = f"(?x:{NUMBER.pattern}\n)"
+_NUMBER = f"(?x:{NUMBER.pattern})"
 _PIECE = re.compile(r"\{,?\}|\.{3,}|[0-9]+(?:\.[0-9]+)?(?:[eEdD][-+]?[0-9]+)?|\w+|\S")
 _ANYTHING = rf"(?>\s++|\.{{2,}}+|\*++|{_NUMBER}|\w++|.)*?"
 """What `...` stands for. It never ends within a word or a number."""

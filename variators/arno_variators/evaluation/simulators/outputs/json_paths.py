@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from arno_protocol.errors import InputError, quote
 from arno_variators.evaluation.simulators.outputs.lines import Line, Missing, Reading, Unreadable
@@ -15,8 +15,8 @@ Step = str | int | None
 _STEP = re.compile(
     r"""\.(?P<key>[^.\[\]]+)|\[(?:(?P<place>-?[0-9]{1,9})|\*|"(?P<double>[^"]*)"|'(?P<single>[^']*)')\]"""
 )
-_DOCUMENT = re.compile(r'^(?:\{\s*"|\[\s*[-0-9{\["])|\A\s+(?=[{\[])', re.MULTILINE)
-_TWICE = object()
+_DOCUMENT = re.compile(r'\{\s*+"|(?:^[ \t]*+)(?P<list>\[)\s*+[-0-9{\["]', re.MULTILINE)
+_TWICE, _BROKEN = object(), object()
 
 
 def read_path(text: str) -> tuple[Step, ...]:
@@ -31,43 +31,52 @@ def read_path(text: str) -> tuple[Step, ...]:
     )
 
 
-def json_readings(text: str, path: Sequence[Step], *, many: bool) -> Iterator[Reading]:
-    """Yields the number at a path in the last document that has its first step; with `many`, also those of a list."""
-    document, line = _last_document(text, path[0])
-    for value in _walk(document, path, "", line):
-        for item in value if many and isinstance(value, list) and value else [value]:
-            try:
-                yield Reading(float(item) if isinstance(item, bool | float) else whole_number(item.strip()), line)
-            except (ValueError, AttributeError):
-                shown = quote(json.dumps(item, default=lambda _: "a key that stands twice"))
-                advice = "; a list needs take" * (isinstance(item, list) and not many)
-                raise Unreadable(f"{shown} is no number{advice}; the JSON begins in {line}") from None
+class Document(NamedTuple):
+    """A JSON value among the lines of a log, and the line in which it begins."""
+
+    content: Any
+    line: Line
+
+    def readings(self, path: Sequence[Step], *, many: bool) -> Iterator[Reading]:
+        """Yields the number at a path; with `many`, also those of a list."""
+        if self.content is _BROKEN:
+            raise Unreadable(f"the JSON is broken that begins in {self.line}")
+        for value in _walk(self.content, path, "", self.line):
+            for item in value if many and isinstance(value, list) and value else [value]:
+                try:
+                    number = float(item) if isinstance(item, bool | float) else whole_number(item.strip())
+                except (ValueError, AttributeError):
+                    shown = quote(json.dumps(item, default=lambda _: "a key that stands twice"))
+                    advice = "; a list needs take" * (isinstance(item, list) and not many)
+                    raise Unreadable(f"{shown} is no number{advice}; the JSON begins in {self.line}") from None
+                yield Reading(number, self.line)
 
 
-def _last_document(text: str, first: Step) -> tuple[Any, Line]:
-    """Documents may stand among the lines of a log. No earlier one stands in for one that is broken."""
+def documents(text: str, first: Step) -> Iterator[Document]:
+    """Yields those that have a path's first step, and at least one. A broken one is not passed over."""
     decoder = json.JSONDecoder(object_pairs_hook=_members, parse_int=float)
-    found: tuple[Any, Line] | None = None
-    problem, has_first, position, counted, number = "there is no JSON", False, 0, 0, 1
+    is_found, position, counted, number = False, 0, 0, 1
     while match := _DOCUMENT.search(text, position):
-        start = match.end() if match[0].isspace() else match.start()
+        start = match.start("list" if match["list"] else 0)
         number, counted = number + text.count("\n", counted, start), start
         line = Line(number, text[start : start + 200].partition("\n")[0])
         try:
-            document, position = decoder.raw_decode(text, start)
-        except (ValueError, RecursionError):
-            position = start + 1
-            if not re.match(r"\[ *-?\w", line.text):  # A log has lines such as "[12:00] done".
-                found, has_first, problem = None, False, f"the JSON is broken that begins in {line}"
-                if len(line.text.strip()) == 1:  # The lines below are its parts.
-                    break
-            continue
-        fits = isinstance(document, dict) and first in document if isinstance(first, str) else type(document) is list
-        if (fits or not has_first) and not text[position : position + 200].partition("\n")[0].strip():
-            found, has_first = (document, line), fits
-    if not found:
-        raise (Unreadable if "broken" in problem else Missing)(problem)
-    return found
+            content, position = decoder.raw_decode(text, start)
+            is_list = isinstance(content, list) and not text[position : position + 200].partition("\n")[0].strip()
+            fits = isinstance(content, dict) and first in content if isinstance(first, str) else is_list
+            position = position if is_list or isinstance(content, dict) else start + 1
+        except (ValueError, RecursionError) as error:
+            if re.match(r"\[ *-?\w", line.text):  # A log has lines such as "[12:00] done".
+                position = start + 1
+                continue
+            content, fits = _BROKEN, text[start - 1 : start] in "\n" or f'"{first}"' in line.text
+            is_open = len(line.text.strip()) == 1 and fits  # All lines below may be its parts.
+            position = len(text) if is_open else text.find("\n", getattr(error, "pos", start)) % (len(text) + 1)
+        if fits:
+            is_found = True
+            yield Document(content, line)
+    if not is_found:
+        raise Missing("there is no JSON" + f" with the key {quote(first)}" * isinstance(first, str))
 
 
 def _members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,39 +1,57 @@
-"""The value of a label: the token after its `=` or `:`, or else the first number before another field begins."""
+"""The value of a label: the number after its `=` or `:`, or else the first number that follows it."""
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 from arno_protocol.errors import quote
-from arno_variators.evaluation.simulators.outputs.lines import Line, Missing, Reading, Unreadable, blocks
-from arno_variators.evaluation.simulators.outputs.tokens import MARKER, PLAIN, UNIT, number_at, with_plus_signs
+from arno_variators.evaluation.simulators.outputs.lines import Line, Missing, Reading, Unreadable, blocks, name_pattern
+from arno_variators.evaluation.simulators.outputs.tokens import (
+    MARKER,
+    NO_NUMBER,
+    PLAIN,
+    UNIT,
+    number_at,
+    with_plus_signs,
+)
 
 _REACH = 1000
 """How many characters of a line are looked at, on either side of a label."""
 
-_JOINED_BEFORE = re.compile(r"(?:\w|[\w)][-/*^]|</)\Z")
-_JOINED_AFTER = re.compile(rf"\w|-[^\W\d]|[*^]\w|/(?!{UNIT})\w")
+_JOINED_BEFORE = re.compile(r"(?:[\w)][-/*^]|</)\Z")
+_JOINED_AFTER = re.compile(rf"-[^\W\d]|[*^]\w|/(?!{UNIT})\w")
 _NEXT_LINE = re.compile(r"\n\s*")
 
 _FAILED = re.compile(r"\bfailed\W{0,9}$", re.IGNORECASE)
 _END_OF_TAG = re.compile(r"""(?:\s+[\w:-]+=(?:"[^"]*"|'[^']*'))*\s*>(?!\s*$)|>""")
-_BRACKET = r"\[[^\[\]]{1,60}\]|\((?:[^()]|\([^()]*\)){1,60}\)"
-_SIGN = r"(?:[-=]+>|[=:]+|[≈→~])"
-_SEPARATOR = re.compile(rf"{_SIGN}(?:\s*{_SIGN})?")
-_QUALIFIER = re.compile(rf"\s*(?:{_BRACKET})(?=\s*(?:{_SIGN}|{_BRACKET}))")
-_CONDITION = re.compile(rf"{PLAIN}\s*(?:{UNIT}\s*)?(?={_SIGN}|is\s)")
-_FILLER = re.compile(r"""\s+|["'`]|\.{2,}+(?![0-9]++(?!\.[0-9]))|\.(?![\w.])|_{2,}|-{4,}(?=\s|$)|\*\*(?![*0-9])""")
-_BOUNDARY = re.compile(r"\s*[,;|]")
-_NO_VALUE = re.compile(rf"(?:{MARKER}|(?i:not|no|error))(?![\w/])|[-+<>≤≥{{}}]|\.+[0-9]")
-_UNIT = re.compile(UNIT)
-_REMARK = re.compile(_BRACKET)
-_WORD = re.compile(r"""[^\s=:,;|()\[\]"'<>{}.]+(?:\.(?!\.)[^\s=:,;|()\[\]"'<>{}.]*)*""")
+BRACKET = r"\[[^\[\]]{1,60}\]|\((?:[^()]|\([^()]*\)){1,60}\)"
+_SIGN = r"""(?:[-=]+>|<-(?=\s)|(?<=["'])>|[=:：]+|[≈→~])"""  # noqa: RUF001
+_NO_VALUE = rf"(?:{MARKER}|(?i:not|no|error))(?![\w/])"
+_WORD = r"""[^\s=:：,;|()\[\]"'<>{}.≤≥+-](?:[^\s=:：,;|()\[\]"'<>{}.]|\.(?!\.))*"""  # noqa: RUF001
+_NAME = rf"(?!{_NO_VALUE}|{NO_NUMBER}|(?i:true|false)\b)[^\W\d]"
+_MARKER = re.compile(rf"{MARKER}(?![\w/]|\s*{_SIGN})")
+_DENIAL = re.compile(rf"(?:{MARKER}|(?i:not?))(?![\w/]|\s*{_SIGN})")
+_SEPARATOR = re.compile(
+    rf"""{_SIGN} (?:\s*{_SIGN})?
+    (?: \s*(?:\.{{2,}}|\[{UNIT}\]|\({UNIT}\))\s
+      | (?<=:) \s*+(?!{MARKER}\s)[^\W\d][\w()/.-]*+\s*[=:]  # Objective: cost = 5
+      | \s*+{_NAME}\w*+(?=\s+[-+.$0-9]|[$€£¥])                # cost = CHF 5
+    )?""",
+    re.VERBOSE,
+)
+_PASSED = re.compile(
+    rf"""\s*(?:{BRACKET})(?=\s*(?:{_SIGN}|{BRACKET}))  # A unit or an index, as in f(1) = 3.
+      | \s+ | ["'`] | \.{{2,}}+(?![0-9]++(?!\.[0-9])) | \.(?![\w.]) | _{{2,}} | \*\*(?![*0-9])
+      | -{{4,}}(?=\s|$) | -{{1,3}}(?=\s+[-+]?\.?[0-9]) | [,;|](?!\s*[,;|]) | 1/{UNIT}""",
+    re.VERBOSE,
+)
+_CONDITION = re.compile(rf"{PLAIN}\s*(?:(?!\w=)(?P<unit>{UNIT})\s*)?(?=(?P<sign>{_SIGN}|is\s))")
 _OPENING = re.compile(r"""\s*(?:["'`]|\*\*(?=[-0-9]))?(?P<bracket>(?:[^\W\d][\w.]*(?=\())?[(\[][(\[\s]*)?""")
-_INNER_LABEL = re.compile(rf"\s*(?!{MARKER}\s)[^\W\d][\w()/.-]*\s*=")
 _ANOTHER_NUMBER = re.compile(r"[)\]]*(?:\s*[,;]\s*|\s+)[(\[]?[-+]?\.?[0-9]")
-_ONLY_A_UNIT = re.compile(rf"\s*(?:{UNIT}|{_BRACKET})?[\s.,;]*(?:</.*)?")
+_ONLY_A_UNIT = re.compile(rf"\s*(?:{UNIT}|{BRACKET})?[\s.,;]*(?:</.*)?")
 
 
 class Place(NamedTuple):
@@ -48,8 +66,7 @@ class Place(NamedTuple):
 
 def places(path: Path, label: str) -> Iterator[Place]:
     """Yields each place of a label that is not a part of a longer name, such as CD in CDp or in CL/CD."""
-    label = label.strip()
-    pattern = re.compile(r"[ \t]+".join(map(re.escape, label.split())))
+    label, pattern = label.strip(), name_pattern(label)
     begins_a_word, ends_a_word = re.match(r"\w", label), re.search(r"\w$", label)
     number, is_found, near_miss = 1, False, ""
     for block, following in pairwise(chain(blocks(path), [""])):
@@ -85,102 +102,77 @@ def _rest_of_line(text: str, position: int) -> str:
 
 def value_at(place: Place) -> Reading:
     """Returns a label's value. If its line ends first, the next one that is not empty may hold it."""
-    text = with_plus_signs(place.line.text)
-    before, label, rest = text[: place.start], text[place.start : place.end], text[place.end :]
-    if _FAILED.search(rest[-20:]):  # So ngspice echoes a measurement, with its numbers, in place of the result.
-        raise Unreadable(f"a failure is reported in {place.line}")
-    line = place.line
+    text, line = with_plus_signs(place.line.text), place.line
+    before, label = text[: place.start], text[place.start : place.end]
+    if _FAILED.search(text[place.end :][-20:]):  # So ngspice echoes a measurement, in place of its result.
+        raise Unreadable(f"a failure is reported in {line}")
     try:
-        if before.endswith("<") and (tag := _END_OF_TAG.match(rest)):
-            value = _token(rest, tag.end())
-        elif label.endswith(("=", ":")):
-            value = _after_separator(label[-1] + rest, 0)
-        else:
-            value = _in_field(rest)
-        if value is None and place.below:
-            is_alone = not re.search(r"\w", before + _REMARK.sub("", rest))
-            if (value := _below(place.below.text, is_alone=is_alone)) is not None:
-                line = place.below
+        tag = _END_OF_TAG.match(text, place.end) if before.endswith("<") else None
+        start = tag.end() if tag else _start_of_value(text, place.end - label.endswith(("=", ":")))
+        if text[start:].strip():
+            return _reading(text, start, line)
     except ValueError:
         raise Unreadable(f"what follows {quote(label)} is not certainly one number, in {line}") from None
-    if value is None:
-        raise Unreadable(f"no number follows in {line}")
-    return Reading(value, line)
+    is_alone = not re.search(r"\w", re.sub(BRACKET, "", before + text[place.end :])) or text.rstrip()[-1] in ":="
+    if place.below and (found := _below(place.below, is_alone=is_alone)):
+        return found
+    raise Unreadable(f"no number follows in {line}")
 
 
-def _in_field(rest: str) -> float | None:
-    """Walks over the rest of the label, up to its separator or its number. Returns None if the line ends first."""
-    position, has_words, boundaries, is_past_gap = 0, False, 0, False
-    while position < len(rest):
-        if _SEPARATOR.match(rest, position):
-            return _after_separator(rest, position)
-        if step := _BOUNDARY.match(rest, position):
-            boundaries += 1
-            if _BOUNDARY.match(rest, step.end()):
-                raise ValueError("the field is empty")
-        elif step := _QUALIFIER.match(rest, position) or _FILLER.match(rest, position):
-            pass
-        elif (step := _CONDITION.match(rest, position)) and not boundaries and (has_words or rest[step.end()] == "="):
-            has_words = True  # As in "stress at node 12 = 250".
-        elif rest[position] not in "$€£¥" and (step := _UNIT.match(rest, position)):
-            pass
-        elif _has_number(rest, position):
-            if is_past_gap or (rest[:position].endswith("-") and position):
-                raise ValueError("it belongs to another field")
-            return _token(rest, position, is_first=True)
-        elif step := _REMARK.match(rest, position):
-            pass
-        elif boundaries or _NO_VALUE.match(rest, position) or not (step := _WORD.match(rest, position)):
-            raise ValueError("the field has no number")
-        else:
-            has_words = True
-            is_past_gap |= rest[:position].endswith(("  ", "\t"))
+def _start_of_value(text: str, position: int) -> int:
+    """Walks over the rest of the label, up to its separator or its number."""
+    words: list[str] = []
+    while position < len(text):
+        if separator := _SEPARATOR.match(text, position):
+            return separator.end()
+        if not (step := _PASSED.match(text, position) or _condition(text, position, words)):
+            if _has_number(text, position):
+                break
+            if (_MARKER if words else _DENIAL).match(text, position):
+                raise ValueError("a word says that there is none")
+            if not (step := re.compile(f"{BRACKET}|{_WORD}").match(text, position)):
+                raise ValueError("a mark may change its meaning")
+            words += [step[0]] * step[0][0].isalpha()
         position = step.end()
-    return None
+    return position
+
+
+def _condition(text: str, position: int, words: list[str]) -> re.Match[str] | None:
+    """Finds a number that is a part of the label, as in "stress at node 12 = 250"."""
+    found = _CONDITION.match(text, position)
+    if found and not words:  # In "energy -1.25 T = 300", T is no unit.
+        return found if found["sign"] == "=" and len(found["unit"] or "") != 1 else None
+    return None if words[-1:] == ["is"] or re.search("[,;|]", text[position - 2 : position]) else found
 
 
 def _has_number(text: str, position: int) -> bool:
     """Tells whether a number stands here, be it in brackets. Those of a unit such as (1/s) hold none."""
     opening = _OPENING.match(text, position)
     assert opening
-    if opening["bracket"] and (opening["bracket"][0] not in "([" or _UNIT.match(text, opening.end())):
+    if opening["bracket"] and (opening["bracket"][0] not in "([" or re.match(UNIT, text[opening.end() :])):
         return False
     return bool(number_at(text, opening.end(), commas_part_fields=True))
 
 
-def _after_separator(rest: str, position: int) -> float | None:
-    separator = _SEPARATOR.match(rest, position)
-    assert separator
-    position = separator.end()
-    if separator[0] == ":" and (inner := _INNER_LABEL.match(rest, position)):  # As in "Objective:  cost = 12.5".
-        position = inner.end()
-    if prelude := re.compile(rf"\s*(?:\.{{2,}}\s|(?:\[{UNIT}\]|\({UNIT}\)|USD|EUR|GBP)\s)").match(rest, position):
-        position = prelude.end()
-    return _token(rest, position)
-
-
-def _token(text: str, position: int, *, is_first: bool = False) -> float | None:
-    """Returns the number that must stand here, perhaps in quotes or brackets; None if the line ends here."""
-    if not text[position:].strip():
-        return None
+def _reading(text: str, position: int, line: Line) -> Reading:
+    """Returns the number that must stand here, perhaps in quotes or brackets."""
     opening = _OPENING.match(text, position)
     assert opening
-    is_listed = is_first and text[:position].rstrip().endswith(",")
-    if not (found := number_at(text, opening.end(), commas_part_fields=is_listed)):
+    if not (found := number_at(text, opening.end(), commas_part_fields=text[:position].rstrip().endswith(","))):
         raise ValueError("it is no number")
     value, end = found
     if opening["bracket"] and (_ANOTHER_NUMBER.match(text, end) or "$" in text[position:end]):
         raise ValueError("it is a list, or an accountant's negative")
-    if re.compile(rf"\s*:\s*{PLAIN}").match(text, end):
+    if re.compile(rf":\s*{PLAIN}").match(text, end):
         raise ValueError("it may be a part of the label")
-    return value
+    return Reading(value, line)
 
 
-def _below(text: str, *, is_alone: bool) -> float | None:
+def _below(line: Line, *, is_alone: bool) -> Reading | None:
     """Several numbers below several words are a table, in which the first need not be the label's."""
-    text = with_plus_signs(text).strip()
-    if found := number_at(text, 0):
-        value, end = found
-        if _ONLY_A_UNIT.fullmatch(text, end) or (is_alone and _ANOTHER_NUMBER.match(text, end)):
-            return value
+    text = with_plus_signs(line.text).strip()
+    with suppress(ValueError):
+        value, end = number_at(text, 0) or (0, 0)
+        if end and (_ONLY_A_UNIT.fullmatch(text, end) or (is_alone and _ANOTHER_NUMBER.match(text, end))):
+            return Reading(value, line)
     return None

@@ -61,10 +61,17 @@ def blocks(path: Path) -> Iterator[str]:
     if size_of(path) > MAX_MEGABYTES * 10**6:
         raise Unreadable(f"it is larger than the limit of {MAX_MEGABYTES} MB")
     with path.open("rb") as start:
-        encoding = marked_encoding(start.read(4))
+        encoding = _encoding(start.read(64))
     with path.open(encoding=encoding, errors="arno.latin-1") as file:
         while block := file.read(_BLOCK) + file.readline():
             yield _COLOUR.sub("", block.removeprefix("\ufeff").replace("\N{MINUS SIGN}", "-"))
+
+
+def _encoding(start: bytes) -> str:
+    """Without a byte-order mark, UTF-16 shows by the null bytes of its Latin letters, which are all odd or all even."""
+    even, odd = (2 * half.count(0) > len(half) for half in (start[::2], start[1::2]))
+    marked = marked_encoding(start)
+    return marked if marked != "utf-8" or even == odd else "utf-16-be" if even else "utf-16-le"
 
 
 def lines(path: Path, first: int = 1) -> Iterator[Line]:
@@ -96,6 +103,10 @@ class Lookahead(Iterator[Line]):
     def put_back(self, line: Line) -> None:
         """Makes a line the next one."""
         self._ahead.appendleft(line)
+
+    def next_text(self) -> str:
+        """Returns the text of the coming line, and keeps it. At the end it is empty."""
+        return next((line.text for line in self.peek()), "")
 
     def peek(self) -> Iterator[Line]:
         """Yields the coming lines, and keeps them."""

@@ -3,10 +3,10 @@
 import math
 import re
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain, groupby, islice, pairwise
+from itertools import chain
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -15,7 +15,8 @@ import numpy as np
 from arno_protocol.arrays import Values
 from arno_protocol.errors import quote
 from arno_variators.evaluation.simulators.outputs.by_example import Example
-from arno_variators.evaluation.simulators.outputs.json_paths import Step, json_readings
+from arno_variators.evaluation.simulators.outputs.columns import Column
+from arno_variators.evaluation.simulators.outputs.json_paths import Step, documents
 from arno_variators.evaluation.simulators.outputs.labels import places, value_at
 from arno_variators.evaluation.simulators.outputs.lines import (
     Line,
@@ -23,10 +24,9 @@ from arno_variators.evaluation.simulators.outputs.lines import (
     Reading,
     Unreadable,
     blocks,
-    lines,
     size_of,
 )
-from arno_variators.evaluation.simulators.outputs.printed_tables import Column, Key, Table, tables
+from arno_variators.evaluation.simulators.outputs.printed_tables import Key, Table, tables
 from arno_variators.evaluation.simulators.simulator import EvaluationError
 from arno_variators.evaluation.simulators.workdirs import STDERR, STDOUT
 from arno_variators.numerals import parse_number
@@ -97,75 +97,41 @@ class Output:
         if self.line:
             yield from self.line.readings(path, self.after, self.before)
         elif self.json:
-            yield from json_readings("".join(blocks(path)), self.json, many=bool(self.take))
+            written = documents("".join(blocks(path)), self.json[0])
+            for document in written if self.take in ("first", "last") else deque(written, maxlen=1):
+                yield from document.readings(self.json, many=bool(self.take))
         elif self.pattern:
-            groups = _groups(self.pattern, "".join(blocks(path)))
-            yield from map(_read_group, groups if self.take else deque(groups, maxlen=1))
+            matches = groups(self.pattern, "".join(blocks(path)))
+            yield from map(read_group, matches if self.take else deque(matches, maxlen=1))
         elif self.column:
-            for table in self._tables(path, self.column):
-                if isinstance(self.row, Key) and not self.take:
-                    yield table.last(self.row, self.column)
-                else:
-                    yield from table.readings(self.row, self.column)
+            for table in self.tables(path):
+                yield from table.readings(self.row, self.column, only_last=not self.take)
         else:
             assert self.after
             found = places(path, self.after)
             yield from map(value_at, found if self.take else deque(found, maxlen=1))
 
-    def _tables(self, path: Path, column: Column) -> Iterator[Table]:
-        """By default the table below the last `after`, or else the first. A row with `take` is one of each."""
-        which = self.table or (1 if not self.after else "all" if self.row and self.take else -1)
-        what = f"table with a column {quote(column)}" if isinstance(column, str) else "table"
-        if self.after:
-            labels = (next(same).line for _, same in groupby(places(path, self.after), lambda at: at.line.number))
-            found = _below(labels, path, column, what) if which == "all" else _below_one(labels, which, path, column)
-            what += f" after {quote(self.after)}"
-        elif which == "all":
-            found = tables(lines(path), None, column)
-        else:
-            skipped = which - 1 if which > 0 else sum(1 for _ in tables(lines(path), None, column)) + which
-            found = islice(tables(lines(path), None, column), skipped, skipped + 1) if skipped >= 0 else iter(())
-        width = None
-        for table in found:
-            if isinstance(column, int) and not self.table and (width or table.layout.width) != table.layout.width:
+    @property
+    def which(self) -> int | Literal["all"]:
+        """Its table: by default the one below the last `after`, or else the first. A row with `take` is one of each."""
+        return self.table or (1 if not self.after else "all" if self.row and self.take else -1)
+
+    def tables(self, path: Path) -> Iterator[Table]:
+        """Yields at least one."""
+        assert self.column
+        widths = set()
+        for table in tables(path, self.after, self.column, None if self.which == "all" else self.which):
+            widths.add(table.columns.width)
+            if len(widths) > 1 and isinstance(self.column, int) and not self.table:
                 raise Unreadable(f"the tables after {quote(self.after)} differ; say which one, as in table = -1")
-            width = table.layout.width
             yield table
-        if width is None:
-            raise Missing(f"there is no {what}" + f" with the number {which}" * isinstance(self.table, int))
+        if not widths:
+            what = f"table with a column {quote(self.column)}" if isinstance(self.column, str) else "table"
+            what += f" after {quote(self.after)}" * bool(self.after)
+            raise Missing(f"there is no {what}" + f" with the number {self.table}" * isinstance(self.table, int))
 
 
-def _below_one(labels: Iterable[Line], which: int, path: Path, column: Column) -> Iterator[Table]:
-    """Yields the first table between one of the labels and the next."""
-    spans = pairwise(chain(labels, [None]))
-    chosen = deque(spans, maxlen=-which) if which < 0 else deque(islice(spans, which - 1, which))
-    if len(chosen) >= max(-which, 1):
-        label, following = chosen[0]
-        assert label
-        section = islice(lines(path, label.number + 1), following and following.number - label.number - 1)
-        yield from islice(tables(section, label, column), 1)
-
-
-def _below(labels: Iterable[Line], path: Path, column: Column, what: str) -> Iterator[Table]:
-    """Yields the table below each label. One may lack it only if its line reads otherwise, as a mere mention does."""
-    source, passed = lines(path), 0
-    headings: set[str] = set()
-    mentions: dict[str, Line] = {}
-    for label, following in pairwise(chain(labels, [None])):
-        assert label
-        passed = next(line.number for line in source if line.number == label.number)
-        table = next(tables(islice(source, following and following.number - passed - 1), label, column), None)
-        wording = re.sub(r"[-+0-9.eE\s]+", " ", label.text)
-        if table:
-            headings.add(wording)
-            yield table
-        else:
-            mentions[wording] = label
-        if wording in headings and wording in mentions:
-            raise Unreadable(f"no {what} follows {mentions[wording]}")
-
-
-def _groups(pattern: re.Pattern[str], text: str) -> Iterator[tuple[str, Line]]:
+def groups(pattern: re.Pattern[str], text: str) -> Iterator[tuple[str, Line]]:
     """Yields the group of each match, and the line in which it begins."""
     counted, number = 0, 0
     for match in pattern.finditer(text):
@@ -178,7 +144,8 @@ def _groups(pattern: re.Pattern[str], text: str) -> Iterator[tuple[str, Line]]:
         raise Missing(f"nothing matches {quote(pattern.pattern)}")
 
 
-def _read_group(found: tuple[str, Line]) -> Reading:
+def read_group(found: tuple[str, Line]) -> Reading:
+    """Returns the number that a group holds."""
     group, line = found
     try:
         return Reading(parse_number(group), line)

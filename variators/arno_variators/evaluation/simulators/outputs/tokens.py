@@ -1,6 +1,7 @@
 """What a piece of text is: certainly one number, something that stands in the place of one, or a word."""
 
 import re
+from functools import lru_cache
 
 from arno_variators.numerals import NUMBER, parse_number
 
@@ -62,6 +63,8 @@ _NUMERIC = re.compile(
       | {_NOT_FINITE}(?:\(\w*\))? | [-+]?1\.\#\w+ | [-+0-9.eED]*\*{{4,}}[-+0-9.eED*]*""",
     re.VERBOSE,
 )
+_PART = re.compile(rf"""((?:-?[$€£¥])?{NUMBER.pattern}|{_NOT_FINITE}|\*{{3,}})|([^\W\d][\w./-]*)|(\S)""", re.VERBOSE)
+_ONE_DIGIT = str.maketrans("023456789", "1" * 9)
 _STAND_IN = re.compile(rf"{MARKER}|{_TRUTH}|(?i:error)|")
 
 
@@ -106,3 +109,16 @@ def is_numeric(cell: str) -> bool:
 def is_value(cell: str) -> bool:
     """Tells whether a cell belongs in a column of numbers: it is numeric, or empty, or says that there is no number."""
     return bool(_NUMERIC.fullmatch(cell) or _STAND_IN.fullmatch(cell))
+
+
+def shape_of(text: str) -> str:
+    """Returns a line with n for each number and w for each run of words. Its marks stay, and its blanks go."""
+    return _shape_of(text.translate(_ONE_DIGIT))
+
+
+@lru_cache(maxsize=256)
+def _shape_of(text: str) -> str:
+    shape = "".join(
+        "n" if number else "w" if word else mark for number, word, mark in _PART.findall(with_plus_signs(text))
+    )
+    return re.sub("w+", "w", shape)
