@@ -68,3 +68,11 @@ def test_a_released_study_goes_on_without_repeating_a_run(cli):
     assert notes.splitlines() == ["12 of 18 runs are done already; --force repeats them."]
     cli("export", "study", "--out", "export.csv")
     assert [point for point in rows("export.csv") if point["seed"] != "3"] == rows("study.csv")
+
+
+def test_a_resumed_run_says_that_its_outputs_were_read_by_other_rules():
+    assert "other rules" not in repr(arno.load("deck")) + repr(arno.resume("built-in", evaluations=30))
+    for evaluations in (29, 30):
+        assert "an earlier release has read some outputs by other rules" in repr(
+            arno.resume("deck", evaluations=evaluations)
+        )

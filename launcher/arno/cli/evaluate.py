@@ -3,7 +3,7 @@
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TextIO
@@ -13,14 +13,15 @@ import numpy as np
 from arno.formats.points import read_points
 from arno.formats.writer import write_rows
 from arno.results.export import cells_of
+from arno.results.summary import of_remark
 from arno.settings.problems import load_problem
 from arno_protocol.arrays import Points, Values
 from arno_protocol.machine.paths import lasting_path
 from arno_variators.evaluation.output_mapper import NamesakeWatch
+from arno_variators.evaluation.simulators.advice.ambiguity import remark_on
 from arno_variators.evaluation.simulators.command import Command
-from arno_variators.evaluation.simulators.outputs.output import find_outputs
-from arno_variators.evaluation.simulators.simulator import EvaluationError
-from arno_variators.evaluation.simulators.workdirs import workdir_of
+from arno_variators.evaluation.simulators.outputs.lines import Unreadable
+from arno_variators.evaluation.simulators.workdirs import STDOUT, workdir_of
 from arno_variators.evaluation.workers import start_workers
 from arno_variators.problem.problem import Problem
 
@@ -31,7 +32,7 @@ def try_points(name: str | None, file: Path | None, workers: int | None, output:
     for doubt in problem.formulas.doubts():
         _say(doubt)
     space, goals = problem.space, problem.goals
-    x = read_points(file, space) if file else _random_points(problem)
+    x = points_to_try(problem, file)
     if command := _keeping_all(problem):
         problem.function = command
     answered = command.outputs if command and command.outputs else problem.outputs
@@ -39,6 +40,7 @@ def try_points(name: str | None, file: Path | None, workers: int | None, output:
         name for name in (*answered, *problem.formulas.names) if name not in {*goals.names, *problem.formulas.unsized}
     ]
     written, all_have_values = 0, True
+    told: set[str] = set()
     returned = dict(_not_simulated(problem, x, [*goals.names, *extras]))
     waiting = [row for row in range(len(x)) if row not in returned]
     with (
@@ -56,7 +58,7 @@ def try_points(name: str | None, file: Path | None, workers: int | None, output:
                     all_have_values = False
                     _say(f"Point {evaluated.ids[0] + 1} {evaluated.failure}")
                 if command:
-                    _show_sources(command, evaluated.ids[0], has_failed=bool(evaluated.failure))
+                    _show_sources(command, evaluated.ids[0], told, has_failed=bool(evaluated.failure))
             while written in returned:
                 write_rows(output, [returned.pop(written)])
                 written += 1
@@ -76,17 +78,36 @@ def _keeping_all(problem: Problem) -> Command | None:
     return replace(problem.function, keep="all", workdirs=workdirs)
 
 
-def _show_sources(command: Command, identity: int, *, has_failed: bool) -> None:
-    """Shows the line that each output came from, as far as they are there."""
+def _show_sources(command: Command, identity: int, told: set[str], *, has_failed: bool) -> None:
+    """Shows the line that each output came from, or why it has none. A remark that was `told` is not repeated."""
     assert command.workdirs
     workdir = workdir_of(identity, command.workdirs)
     if not has_failed:
         _say(f"Point {identity + 1} is in {workdir}")
-    with suppress(EvaluationError):
-        for name, (value, line) in find_outputs(command.outputs, workdir):
-            if line:
-                shown = " ".join(line.text.split())[:200]
-                _say(f"  {name} = {_shown(value)}, from {command.outputs[name].source}, line {line.number}: {shown}")
+    for name, output in command.outputs.items():
+        if output.take == "seconds":
+            _say(f"  {name} is the time that the command took")
+            continue
+        try:
+            found = output.find(workdir / (output.file or STDOUT))
+        except Unreadable as cause:
+            _say(f"  {name} fails in {output.source}: " + str(cause).replace("\n", "\n    "))
+            continue
+        remark = remark_on(name, output, workdir, found) if name not in told or not found.line else None
+        if found.line:
+            shown = " ".join(found.line.text.split())[:200]
+            _say(f"  {name} = {_shown(found.value)}, from {output.source}, line {found.line.number}: {shown}")
+        elif np.isnan(found.value).any():
+            _say(f"  {name} has no value: it is optional, and not in {output.source}")
+        else:
+            _say(
+                f"  {name} = {_shown(found.value)}, "
+                + ("its default: it is not in " if remark else "the size of ")
+                + output.source
+            )
+        if remark and remark.kind == "ambiguous":
+            told.add(name)
+            _say("    " + of_remark(remark).replace("\n", "\n    "))
 
 
 def _shown(value: float | Values) -> str:
@@ -96,8 +117,10 @@ def _shown(value: float | Values) -> str:
     return f"[{', '.join(elements)}" + (f", … {len(value):,} in all]" if len(value) > 10 else "]")
 
 
-def _random_points(problem: Problem) -> Points:
-    """Returns three that pass the cheap constraints."""
+def points_to_try(problem: Problem, file: Path | None) -> Points:
+    """Returns those in a file, or else three that pass the cheap constraints. They are the same each time."""
+    if file:
+        return read_points(file, problem.space)
     rng = np.random.default_rng(0)
     unit = rng.random((3, len(problem.space)))
     if a_priori := problem.a_priori:

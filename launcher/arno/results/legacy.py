@@ -34,6 +34,8 @@ def translated(content: dict[str, Any]) -> dict[str, Any]:
         content = content | {"selector": selector, "only_means": True, "all_columns": True}
     if content["format"] < 4:
         content = content | {"estimates": content["noisy"] and not content.get("only_means")}
+        keys = (key.lower() for entry in content["problem"]["evaluate"].get("outputs", {}).values() for key in entry)
+        content["has_older_readings"] = not {"after", "column", "json"}.isdisjoint(keys)
         if content["settings"].get("asynchronous") and not content["settings"].get("evaluations"):
             way = {"ask_and_tell": True, "asynchronous": False, "transport": "zmq"}
             content["settings"] = content["settings"] | way

@@ -1,6 +1,6 @@
 """What a run has found."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,7 +13,7 @@ from arno.results import summary
 from arno.results.designs import Designs
 from arno.results.export import extras_of, history_rows
 from arno_protocol.arrays import Points
-from arno_variators.journal.records import Evaluated
+from arno_variators.journal.records import Evaluated, Remark
 from arno_variators.problem.benchmark import Benchmark
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.space import Space
@@ -72,6 +72,8 @@ class Result:
     is_thinned: bool = False
     is_estimated: bool = False
     choices: str = ""
+    remarks: Sequence[Remark] = ()
+    has_older_readings: bool = False
 
     def __repr__(self) -> str:
         return summary.as_text(self.head(), self.lines())
@@ -98,6 +100,9 @@ class Result:
             lines.append(("thinned", summary.THINNED))
         if self.is_estimated:
             lines.append(("noisy", summary.ESTIMATED))
+        lines += [(remark.kind, summary.of_remark(remark)) for remark in self.remarks]
+        if self.has_older_readings:
+            lines.append(("outputs", summary.OLDER_READINGS))
         if self.choices:
             lines.append(("method", self.choices))
         lines.append(("seed", str(self.seed)))

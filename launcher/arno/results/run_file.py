@@ -53,6 +53,8 @@ class RunFile:
     """Whether models estimate the objectives of a noisy front. If not, it has the mean of each design."""
     all_columns: bool = False
     """Whether a solution's names that start with an underscore are columns too."""
+    has_older_readings: bool = False
+    """Whether a release with other rules for labels, tables and JSON has read some of its outputs."""
     problem: dict[str, Any]
 
     @classmethod
@@ -66,6 +68,7 @@ class RunFile:
             selector=selector,
             noisy=problem.noisy,
             estimates=problem.noisy and bool(problem.space.variables),
+            has_older_readings=bool(past and past.has_older_readings),
             problem=past.problem if past else describe(problem),
             seconds=past.seconds if past else 0.0,
             deadline=round(time.time() + time_limit) if time_limit else None,

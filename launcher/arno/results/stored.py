@@ -13,7 +13,7 @@ from arno.results.export import evaluations_table
 from arno.results.folder import JOURNAL
 from arno.results.legacy import saved_result
 from arno.results.result import Result
-from arno.results.run_file import RunFile
+from arno.results.run_file import FORMAT, RunFile
 from arno.settings.problem_names import is_problem_file
 from arno_protocol.arrays import Points, Values
 from arno_protocol.callers import resuming
@@ -156,6 +156,8 @@ class StoredRun:
             is_thinned=is_thinned,
             is_estimated=self.has_front_of_all and file.noisy,
             choices=summary.choices(file.settings, file.selector),
+            remarks=list(self.state.remarks.values()),
+            has_older_readings=file.has_older_readings and file.format == FORMAT,
         )
 
     def save(self) -> Result:

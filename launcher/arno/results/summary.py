@@ -13,12 +13,18 @@ from arno.settings.problem_names import short_name
 from arno.settings.settings import Settings
 from arno_assessment.volume import is_costly, quick_hypervolume, reference_behind
 from arno_protocol.options import split_spec
+from arno_variators.journal.records import Remark
 from arno_variators.problem.benchmark import Benchmark
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.units import labelled
 
 THINNED = f"the front has passed {MAX_DESIGNS:,} designs, and is thinned evenly; 'arno export --front' has them all"
 ESTIMATED = "the front's objectives are estimates, by models or as means; 'arno export' has the measured values"
+
+OLDER_READINGS = (
+    "an earlier release has read some outputs by other rules. Where 'arno evaluate' calls an output ambiguous, "
+    "those values may be other numbers than today's"
+)
 
 Lines = list[tuple[str, str]]
 """Each is a label and its text."""
@@ -51,7 +57,8 @@ def choices(settings: Settings, selector: str) -> str:
 def as_text(head: str, lines: Lines) -> str:
     """Returns the lines below a head, with their texts aligned."""
     width = max(len(label) for label, _ in lines)
-    return "\n".join([head, *(f"  {label:{width}}  {text}" for label, text in lines)])
+    aligned = (f"  {label:{width}}  {text}".replace("\n", "\n" + " " * (width + 4)) for label, text in lines)
+    return "\n".join([head, *aligned])
 
 
 def of_unknown(count: int) -> str:
@@ -65,6 +72,14 @@ def of_unknown(count: int) -> str:
 def of_failures(failures: Mapping[str, int]) -> Lines:
     """Lists the reasons, the most frequent first."""
     return [("failed", f"{count:,} {reason}") for reason, count in sorted(failures.items(), key=lambda item: -item[1])]
+
+
+def of_remark(remark: Remark) -> str:
+    """Says that an output had a choice, or has taken its default."""
+    if remark.kind == "default":
+        return f"{remark.output} was not found in at least one evaluation, and has its default there"
+    candidates = "".join(f"\n  {line}" for line in remark.detail.splitlines())
+    return f"{remark.output} is ambiguous. Arno took the first of these; use the entry that you mean:{candidates}"
 
 
 def of_front(front: Designs, goals: Goals, units: Mapping[str, str], benchmark: Benchmark | None) -> Lines:

@@ -52,7 +52,7 @@ class Evaluator(ABC):
 
 def _evaluated(identity: int, x: Points, attempt: Attempt) -> Evaluated:
     values, extras = attempt.mapped or (None, None)
-    return Evaluated([identity], x, values, attempt.failure, attempt.seconds, extras=extras)
+    return Evaluated([identity], x, values, attempt.failure, attempt.seconds, extras=extras, remarks=attempt.remarks)
 
 
 class LocalEvaluator(Evaluator):

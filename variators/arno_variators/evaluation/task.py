@@ -1,15 +1,15 @@
 """One evaluation, whatever the simulator: the call, the mapping of its answer to the goals, and retries."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from arno_protocol.arrays import Points, Values
 from arno_variators.evaluation.output_mapper import Mapped, OutputMapper
 from arno_variators.evaluation.simulators.room import check_complaint
-from arno_variators.evaluation.simulators.simulator import EvaluationError, Point, Signalled, Simulator
-from arno_variators.journal.records import Failure
+from arno_variators.evaluation.simulators.simulator import EvaluationError, Point, RemarkedAnswer, Signalled, Simulator
+from arno_variators.journal.records import Failure, Remark
 from arno_variators.problem.space import Space
 
 _SHUTDOWN_SECONDS = 1.0
@@ -22,6 +22,7 @@ class Attempt(NamedTuple):
     mapped: Mapped | None
     failure: Failure | None
     seconds: float
+    remarks: Sequence[Remark] = ()
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,8 @@ class Task:
             try:
                 with self.simulator(identity, point, self.mapper.outputs) as answer:
                     mapped = self.mapper(x, answer)
-                return Attempt(mapped, None, time.perf_counter() - began)
+                remarks = answer.remarks if isinstance(answer, RemarkedAnswer) else ()
+                return Attempt(mapped, None, time.perf_counter() - began, remarks)
             except EvaluationError as error:
                 check_complaint(error.failure)
                 self.simulator.check_room()

@@ -30,6 +30,14 @@ class Failure(NamedTuple):
         return self.reason + "".join(f"\n  {line}" for line in self.detail.splitlines())
 
 
+class Remark(NamedTuple):
+    """What a user must know of how an output was read. Its `kind` is "ambiguous" or "default"."""
+
+    kind: str
+    output: str
+    detail: str
+
+
 class Members(NamedTuple):
     """Evaluated candidates, in the user's scales and signs."""
 
@@ -66,6 +74,7 @@ class Evaluated(NamedTuple):
     extras: Extras | None = None
     source: str = ""
     """The table in which a person has typed it."""
+    remarks: Sequence[Remark] = ()
 
     def record(self) -> Record:
         """Returns the journal's record of it."""
@@ -74,6 +83,8 @@ class Evaluated(NamedTuple):
             record["given"] = True
         if self.source:
             record["source"] = self.source
+        if self.remarks:
+            record["remarks"] = [remark._asdict() for remark in self.remarks]
         if self.failure:
             return record | self.failure._asdict()
         assert self.values is not None
@@ -104,7 +115,8 @@ class Evaluated(NamedTuple):
         failure = Failure(record["reason"], record["detail"]) if failed else None
         extras = {name: unpack(data, len(ids))[:, 0] for name, data in record.get("extras", {}).items()}
         given, source = "given" in record, record.get("source", "")
-        return cls(ids, read_points(record), values, failure, record["seconds"], given, extras, source)
+        remarks = [Remark(**remark) for remark in record.get("remarks", ())]
+        return cls(ids, read_points(record), values, failure, record["seconds"], given, extras, source, remarks)
 
 
 def evaluations(records: Iterable[Record]) -> Iterator[Evaluated]:

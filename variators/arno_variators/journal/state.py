@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from arno_protocol.arrays import Values
-from arno_variators.journal.records import Evaluated, Members, Record, read_members, read_points
+from arno_variators.journal.records import Evaluated, Members, Record, Remark, read_members, read_points
 from arno_variators.problem.goals import Goals
 from arno_variators.problem.space import Space
 
@@ -21,6 +21,8 @@ class State:
         """The candidates that wait for an evaluation."""
         self.next_id = self.evaluations = 0
         self.failures: Counter[str] = Counter()
+        self.remarks: dict[tuple[str, str], Remark] = {}
+        """The first of each kind, for each output."""
         self.result: Members | None = None
         """What the selector has named as its result, until the run goes on."""
         self._lock = threading.Lock()
@@ -36,6 +38,8 @@ class State:
             self.evaluations += len(ids)
             if evaluated.failure:
                 self.failures[evaluated.failure.reason] += len(ids)
+        for remark in evaluated.remarks:
+            self.remarks.setdefault((remark.kind, remark.output), remark)
         for identity in ids if self.pending else ():
             self.pending.pop(identity, None)
         if evaluated.values is not None:

@@ -13,6 +13,7 @@ from typing import Any
 
 from arno_protocol.machine.children import Child, tail
 from arno_protocol.machine.system import program_in
+from arno_variators.evaluation.simulators.advice.ambiguity import remark_on
 from arno_variators.evaluation.simulators.answers import read_line
 from arno_variators.evaluation.simulators.command_line import check_program, shell_advice
 from arno_variators.evaluation.simulators.deck import Deck, place_of
@@ -21,7 +22,7 @@ from arno_variators.evaluation.simulators.outputs.output import Output, find_out
 from arno_variators.evaluation.simulators.placeholders import fill
 from arno_variators.evaluation.simulators.program import LONGEST_LINE, Program
 from arno_variators.evaluation.simulators.room import NoRoom, glance_at_room, needing_room
-from arno_variators.evaluation.simulators.simulator import Answer, EvaluationError, Point
+from arno_variators.evaluation.simulators.simulator import Answer, EvaluationError, Point, RemarkedAnswer
 from arno_variators.evaluation.simulators.streams import Pipe
 from arno_variators.evaluation.simulators.workdirs import STDERR, STDOUT, fresh_workdir
 
@@ -46,6 +47,8 @@ class Command(Program):
     """The words, such as `{flag}`, that are left out when they are filled with an empty text."""
     doubts: Sequence[str] = ()
     """What looks like a mistake in its problem file."""
+    _ambiguous: set[str] = field(default_factory=set, init=False, compare=False)
+    """The outputs of which an answer has said so. To work out their candidates again would only cost time."""
 
     @property
     def words(self) -> list[str]:
@@ -96,9 +99,19 @@ class Command(Program):
                 output = stack.enter_context(self._run(last, values, workdir, deadline))
                 seconds = time.perf_counter() - began
             if workdir and self.outputs:
-                yield {name: found.value for name, found in find_outputs(self.outputs, workdir, seconds)}
+                answer = self._answer(workdir, seconds)
+                yield answer
+                self._ambiguous.update(remark.output for remark in answer.remarks if remark.kind == "ambiguous")
             else:
                 yield read_line(next(reversed(output.splitlines()), ""), names)
+
+    def _answer(self, workdir: Path, seconds: float) -> RemarkedAnswer:
+        outputs = dict(find_outputs(self.outputs, workdir, seconds))
+        answer = RemarkedAnswer({name: found.value for name, found in outputs.items()})
+        unsure = (name for name, found in outputs.items() if name not in self._ambiguous or not found.line)
+        remarks = (remark_on(name, self.outputs[name], workdir, outputs[name]) for name in unsure)
+        answer.remarks = [remark for remark in remarks if remark]
+        return answer
 
     @contextmanager
     def _minding_room(self, workdir: Path | None) -> Iterator[None]:

@@ -5,12 +5,18 @@ from contextlib import AbstractContextManager
 from typing import Any, Self
 
 from arno_protocol.arrays import Values
-from arno_variators.journal.records import Failure
+from arno_variators.journal.records import Failure, Remark
 from arno_variators.problem.variables import Value
 
 Point = Mapping[str, Value]
 Answer = Mapping[str, float | Values]
 """Numbers by name. They need not be finite. Only an entry of [outputs] can be an array."""
+
+
+class RemarkedAnswer(dict[str, float | Values]):
+    """An answer that was read from a program's output, with what a user must know of that."""
+
+    remarks: Sequence[Remark] = ()
 
 
 class EvaluationError(Exception):
