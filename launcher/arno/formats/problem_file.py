@@ -16,8 +16,11 @@ _VARIABLE_KEYS = dict.fromkeys(["type", *(key for keys in KEYS.values() for key 
 _REQUIRED = {"real": ("low", "high"), "integer": ("low", "high"), "choice": ("values",), "binary": ()}
 
 
-def read_problem(path: Path) -> Problem:
-    """Returns the problem that a file describes. None of the user's code runs yet."""
+def read_problem(path: Path, *, needs_outputs: bool = True) -> Problem:
+    """Returns the problem that a file describes. None of the user's code runs yet.
+
+    Unless it `needs_outputs`, its [outputs] may still lack some.
+    """
     with reading(path) as content:
         sections = TomlTable(content, "the file", _SECTIONS, required=("variables", "objectives"))
         variables, constants = _table(sections, "variables"), _table(sections, "constants")
@@ -31,6 +34,8 @@ def read_problem(path: Path) -> Problem:
             units=_table(sections, "units"),
             **simulator.options(),
         )
+        if needs_outputs:
+            simulator.check_outputs(problem)
         simulator.attach_to(problem)
         return problem
 

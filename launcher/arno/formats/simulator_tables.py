@@ -40,6 +40,10 @@ class SimulatorTables:
                 options["timeout"] = read_duration(options["timeout"])
         return options | {"_outputs": {name: entry.take == "all" for name, entry in self._entries.items()}}
 
+    def check_outputs(self, problem: Problem) -> None:
+        """Refuses [outputs] that lack one of the problem's, or have a name that means something else."""
+        check_output_names(self._entries, problem)
+
     def attach_to(self, problem: Problem) -> None:
         """Gives a problem its simulator, and what shows a change in that."""
         evaluate, folder, way = self._evaluate, self._folder, self._way
@@ -61,7 +65,6 @@ class SimulatorTables:
             named = [name for words in commands for name in named_files(words, folder)]
             if source.pop("commands", None):
                 source["command"] = commands
-            check_output_names(self._entries, problem)
             function = read_command(commands, evaluate, self._entries, problem, folder)
             if constants := filled_constants(function, problem):
                 source["constants"] = constants

@@ -10,14 +10,14 @@ from arno_variators import PROBLEMS
 from arno_variators.problem.problem import Problem
 
 
-def load_problem(name: str | None) -> tuple[Problem, str]:
+def load_problem(name: str | None, *, needs_outputs: bool = True) -> tuple[Problem, str]:
     """Returns a built-in problem or that of a file, and a name that finds it again from anywhere."""
     if name is None:
         raise InputError("--problem is missing: name a problem file, or a problem that 'arno list' shows")
     if is_problem_file(name):
         from arno.formats.problem_file import read_problem
 
-        return read_problem(Path(name)), str(lasting_path(name))
+        return read_problem(Path(name), needs_outputs=needs_outputs), str(lasting_path(name))
     problem = Problem.from_benchmark(PROBLEMS.create(name))
     if file := getattr(problem.benchmark, "file", None):
         from arno.formats.named_files import digests

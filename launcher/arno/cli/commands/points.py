@@ -13,19 +13,30 @@ from arno.cli.commands import options
 @options.problem
 @click.argument("file", type=options.PATH, required=False)
 @options.workers
-def evaluate(problem: str | None, file: Path | None, workers: int | None) -> int:
+@click.option(
+    "--find",
+    multiple=True,
+    metavar="NUMBER",
+    help="Print the entries of [outputs] that read this number. May be repeated.",
+)
+def evaluate(problem: str | None, file: Path | None, workers: int | None, find: tuple[str, ...]) -> int:
     """Try a problem's simulator on a few points.
 
     The points are those in FILE, or else three random ones. Arno shows the line that each output was read from.
+    With --find, FILE may also be the folder of an earlier evaluation, and then nothing is evaluated.
 
     \b
     Examples:
       arno evaluate --problem beam.toml
+      arno evaluate --problem beam.toml --find 418.0
     """
     from arno.cli.evaluate import try_points
+    from arno.cli.find import find_numbers
     from arno.processes.interrupts import interrupt_once
 
     interrupt_once()
+    if find:
+        return 0 if find_numbers(find, problem, file, sys.stdout) else 1
     return 0 if try_points(problem, file, workers, sys.stdout) else 1
 
 
