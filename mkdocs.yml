@@ -60,6 +60,7 @@ nav:
       - Problem files: problems.md
       - Calling a simulator: evaluation.md
       - Reading a simulator's output: outputs.md
+      - Labels, tables, JSON and patterns: older-keys.md
       - Methods: methods.md
       - Studies, indicators and tuning: studies.md
       - Runs: runs.md

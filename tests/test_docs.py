@@ -53,8 +53,14 @@ def test_the_pages_on_simulators_show_what_their_examples_print(page, problem, c
     assert shown in printed.stdout + printed.stderr
 
 
-def test_the_labels_of_the_outputs_page_give_the_values_beside_them():
-    page = (ROOT / "docs/outputs.md").read_text(encoding="utf-8")
+def test_the_outputs_page_shows_the_entries_that_find_prints(cli):
+    follow("docs/outputs.md", lambda *_: None)
+    printed = cli("evaluate", "--problem", "wing.toml", "--find", "272").stdout
+    assert f"```text\n{printed}```" in (ROOT / "docs/outputs.md").read_text(encoding="utf-8")
+
+
+def test_the_labels_of_the_reference_give_the_values_beside_them():
+    page = (ROOT / "docs/older-keys.md").read_text(encoding="utf-8")
     table = re.findall(r"^\| `(.+)` \| `(\w+)` \| (\S+) \|$", page, re.M)
     assert len(table) > 10
     for text, label, value in table:
