@@ -1,7 +1,7 @@
 """Ask and tell, for people who own the loop."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, Self
@@ -12,9 +12,8 @@ from arno.api import AnyProblem, Location, settings_among
 from arno.formats.reader import as_cells
 from arno.formats.variable_cells import used_point
 from arno.results.result import Result
-from arno.results.run_file import RunFile
 from arno.results.stored import StoredRun
-from arno.runs.amending import amended
+from arno.runs.amending import amended, new_starts
 from arno.runs.job import Initial, Job
 from arno.runs.preparing import prepare_ask_and_tell
 from arno.runs.resume import reopened
@@ -30,7 +29,7 @@ from arno_variators import Variator
 from arno_variators.evaluation.output_mapper import OutputMapper
 from arno_variators.evaluation.simulators.answers import read_answer
 from arno_variators.evaluation.simulators.simulator import EvaluationError
-from arno_variators.journal.records import Evaluated, Failure
+from arno_variators.journal.records import Evaluated, Failure, Record
 from arno_variators.offspring import packed_solution
 from arno_variators.problem.custom import CustomProblem
 from arno_variators.problem.solutions import as_points
@@ -91,8 +90,8 @@ class Optimizer:
         out: The run's folder. Without it, no files are kept.
         force: Whether a run in that folder may be overwritten.
         resume: Whether to go on with the run in that folder, with its settings and its `pending` candidates. An
-            argument that differs from the run's gets a warning. Reading `pending` and `result` leaves the folder as it
-            is.
+            argument that differs from the run's gets a warning. The folder is locked until `close`, and stays as it is
+            until you ask for a candidate, tell one, or bring new starting points.
 
     Raises:
         InputError: An argument is wrong, or another run uses the folder.
@@ -136,9 +135,11 @@ class Optimizer:
         """A stored run is only read, until something has to be written."""
         with ExitStack() as self._stack:
             if resume:
-                self._state = self._stack.enter_context(reopened(self._job, self._problem))
-                if initial is not None or _needs_saving(self._state.file, settings):
-                    self._run()
+                self._state = past = self._stack.enter_context(reopened(self._job, self._problem))
+                past.file.settings = replace(past.file.settings, front=self._job.settings.front)
+                starts, self._job = new_starts(past, self._job, self._problem), replace(self._job, initial=None)
+                if starts:
+                    self._run(starts)
             else:
                 self._state = self._stack.enter_context(Run(self._job, self._problem))
             self._stack = self._stack.pop_all()
@@ -169,7 +170,7 @@ class Optimizer:
         self._check_open()
         if not isinstance(count, int | np.integer) or count < 0:
             raise InputError(f"count must be a whole number from 0, not {quote(count)}")
-        return self._candidates(zip(*self._run().ask(count), strict=True))
+        return self._candidates(zip(*self._run().ask(count), strict=True)) if count else []
 
     @called_from_python()
     def tell(self, candidate: Mapping[str, Any] | int, values: Any) -> None:
@@ -211,7 +212,7 @@ class Optimizer:
         run.tell(Evaluated([run.place(x, identity)], x[None], None, Failure(str(reason))))
 
     def result(self) -> Result:
-        """Returns the front so far, and brings the folder's files up to date."""
+        """Returns the front so far, and brings the folder's files up to date if anything has been written."""
         if isinstance(self._state, Run):
             return self._state.result(saves=True)
         result = self._state.result()
@@ -225,9 +226,9 @@ class Optimizer:
                 if isinstance(self._state, Run):
                     self._state.close()
 
-    def _run(self) -> Run:
+    def _run(self, starts: Sequence[Record] = ()) -> Run:
         if isinstance(self._state, StoredRun):
-            past = amended(self._state, self._job, self._problem)
+            past = amended(self._state, self._job, starts)
             self._state = self._stack.enter_context(Run(self._job, self._problem, past=past))
         return self._state
 
@@ -275,10 +276,3 @@ class Optimizer:
     def _check_open(self) -> None:
         if not self._is_open:
             raise InputError("the optimizer is closed")
-
-
-def _needs_saving(file: RunFile, said: Settings) -> bool:
-    """Tells whether a resume changes a setting, or finds the files of an optimizer that was never closed."""
-    stored = file.settings
-    is_changed = said.front not in (None, stored.front) or said.duplicates not in (None, stored.duplicates)
-    return is_changed or (stored.ask_and_tell and file.status == "running")

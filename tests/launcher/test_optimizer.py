@@ -163,3 +163,47 @@ def test_a_part_that_a_resume_cannot_use_gets_a_warning():
     for name, part in (("selector", Spea2()), ("variator", De())):
         with pytest.warns(UserWarning, match=f"^{name}=.* is not used, as the run goes on as it began"):
             arno.resume("run", quiet=True, **{name: part})
+
+
+@pytest.mark.filterwarnings("ignore:.* is not used")
+@pytest.mark.parametrize("begun", ["by optimize", "by ask and tell", "and never closed"])
+@pytest.mark.parametrize(
+    "said",
+    [{}, {"front": "all"}, {"duplicates": "skip"}, {"initial": []}, {"initial": "gone.csv"}, {"initial": "run"}],
+    ids=str,
+)
+def test_looking_writes_nothing_whatever_is_said(begun, said):
+    if begun == "by optimize":
+        arno.optimize("zdt1", evaluations=20, out="run", **ORDINARY)
+    else:
+        with arno.Optimizer("zdt1", out="lab", **ORDINARY) as optimizer:
+            optimizer.tell(optimizer.ask(2)[0], [1, 2])
+            if begun == "and never closed":
+                shutil.copytree("lab", "run")
+        if begun == "by ask and tell":
+            shutil.copytree("lab", "run")
+    before = contents("run")
+    with arno.Optimizer("zdt1", out="run", resume=True, **said) as optimizer:
+        assert optimizer.ask(0) == []
+        assert optimizer.result().designs
+    assert contents("run") == before
+
+
+@pytest.mark.parametrize("said", [{"front": "all"}, {"duplicates": "skip"}], ids=str)
+def test_an_ordinary_run_keeps_its_front_and_its_duplicates_with_a_warning(said):
+    arno.optimize("zdt1", evaluations=20, out="run", **ORDINARY)
+    settings = record("run")["settings"]
+    with pytest.warns(UserWarning, match="is not used"), arno.Optimizer("zdt1", out="run", resume=True, **said) as lab:
+        lab.ask()
+    assert record("run")["settings"] == settings
+
+
+def test_a_run_of_ask_and_tell_shows_another_front_at_once_and_keeps_it_from_the_next_ask():
+    with arno.Optimizer("zdt1", out="run", **ORDINARY) as optimizer:
+        for step in range(30):
+            optimizer.tell(optimizer.ask()[0], [step, -step])
+    assert len(arno.load("run").designs) < 30
+    with arno.Optimizer("zdt1", out="run", resume=True, front="all") as optimizer:
+        assert len(optimizer.result().designs) == 30
+        optimizer.ask()
+    assert len(arno.load("run").designs) == 30

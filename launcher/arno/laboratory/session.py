@@ -7,7 +7,7 @@ from pathlib import Path
 from arno.formats.experiments_table import ExperimentsTable
 from arno.laboratory.logbook import Logbook
 from arno.results.folder import RUN_FILE
-from arno.runs.amending import amended
+from arno.runs.amending import amended, new_starts
 from arno.runs.job import Job
 from arno.runs.preparing import prepare_ask_and_tell
 from arno.runs.resume import reopened
@@ -40,7 +40,7 @@ class Session:
     def _take(self, job: Job, file: Path | None, begins: bool) -> None:
         names = list(self._problem.space.variables), self._problem.outputs
         with reopened(job, self._problem) as stored:
-            past = amended(stored, job, self._problem)
+            past = amended(stored, job, new_starts(stored, job, self._problem))
             self._starting = len(past.pending) if begins else 0
             """How many starting points a new run brings to the table."""
             self.table = ExperimentsTable(self._folder / TABLE, *names, is_own=True)

@@ -15,6 +15,7 @@ from arno_protocol.notes import note, warn
 from arno_variators.journal import records
 from arno_variators.journal.format_1 import upgrade
 from arno_variators.journal.history import DISCARDED, History
+from arno_variators.journal.records import Record
 from arno_variators.problem.problem import Problem
 
 LATER_FAILURES = 200
@@ -25,7 +26,16 @@ def is_outage(failures_in_a_row: int, evaluations: int, failures: Mapping[str, i
     return failures_in_a_row >= (LATER_FAILURES if evaluations > sum(failures.values()) else 1)
 
 
-def amended(past: StoredRun, job: Job, problem: Problem) -> StoredRun:
+def new_starts(past: StoredRun, job: Job, problem: Problem) -> list[Record]:
+    """Returns the records of those starting points that the job brings and the run lacks. Nothing is written."""
+    try:
+        return [] if job.initial is None else list(starting_records(job, problem, past))
+    except InputError as error:  # A script may name a file on each day that only its first day needed.
+        warn(f"Note: {setting('initial')} is not used: {error}.")
+        return []
+
+
+def amended(past: StoredRun, job: Job, starts: Sequence[Record] = ()) -> StoredRun:
     """Appends what is due, and returns the run as it then is."""
     _check_discards(past.history, job.discard)
     if upgrade(Path(str(job.out)) / JOURNAL):
@@ -36,11 +46,7 @@ def amended(past: StoredRun, job: Job, problem: Problem) -> StoredRun:
         past = past.extended([records.outage(history.length - history.failing_from)])
     if job.discard:
         past = past.extended([records.discard(sorted(set(job.discard)))])
-    if job.initial is not None:
-        try:
-            past = past.extended(list(starting_records(job, problem, past)))
-        except InputError as error:  # A script may name a file on each day that only its first day needed.
-            warn(f"Note: {setting('initial')} is not used: {error}.")
+    past = past.extended(starts)
     return _retrying(past) if job.retry_failed else past
 
 

@@ -37,12 +37,12 @@ def prepare(job: Job) -> tuple[Job, Problem]:
 
 def prepare_ask_and_tell(job: Job) -> tuple[Job, Problem]:
     """As `prepare`. A user may repeat the first day's settings on each day; each is used, or gets a warning."""
-    said = settings = job.settings
+    said = settings = replace(job.settings, ask_and_tell=True)
     if job.resume:
-        changes = {name: getattr(said, name) for name in ("problem", "front", "duplicates", *METHOD)}
+        changes = {name: getattr(said, name) for name in ("problem", "front", "duplicates", "ask_and_tell", *METHOD)}
         settings = resumed_settings(Path(str(job.out)), changes, has_problem=bool(job.problem or said.problem))
         if settings.has_external_variator:
             raise InputError(f"only another program can suggest candidates for {job.out}; {resuming(job.out)} goes on")
         if said.initial:
             job = replace(job, initial=Path(said.initial))
-    return prepare(replace(job, settings=replace(settings, ask_and_tell=True)))
+    return prepare(replace(job, settings=settings))

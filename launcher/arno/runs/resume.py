@@ -27,7 +27,10 @@ METHOD = ("algorithm", "selector", "variator", "population", "offspring", "seed"
 
 
 def resumed_settings(folder: Path, changes: dict[str, Any], *, has_problem: bool = False) -> Settings:
-    """Returns the settings of the run in a folder, with those changes that are not None. Its method cannot change."""
+    """Returns the settings of the run in a folder, with those changes that are not None. Its method cannot change.
+
+    Ask and tell changes no setting of a run that Arno evaluates.
+    """
     file = RunFile.read(folder)
     settings = relocated(file.settings, folder, file.folder)
     if not file.is_resumable:
@@ -41,7 +44,8 @@ def resumed_settings(folder: Path, changes: dict[str, Any], *, has_problem: bool
                 f"{setting('problem')} says where a problem file has moved to; a run cannot change its problem"
             )
     stated = {name: value for name, value in changes.items() if value is not None}
-    for name in METHOD:
+    is_guest = stated.get("ask_and_tell") and not settings.ask_and_tell
+    for name in (*METHOD, "front", "duplicates") if is_guest else METHOD:
         if name in stated and not _means_the_same(name, now := stated.pop(name), then := getattr(settings, name)):
             began = f"with {setting(name, then)}" if then is not None else "without it"
             warn(f"Note: {setting(name, now)} is not used, as the run goes on as it began, {began}.")
@@ -68,7 +72,7 @@ def as_begun(settings: Settings, folder: Path) -> Settings:
 
 @contextmanager
 def reopened(job: Job, problem: Problem) -> Iterator[StoredRun]:
-    """Locks the folder of a run, and yields that run if the job can go on with it. Nothing is written."""
+    """Locks the folder of a run, and yields that run if the job can go on with it. It writes only the lock."""
     folder = Path(str(job.out))
     with locked(folder):
         file = RunFile.read(folder)

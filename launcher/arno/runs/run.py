@@ -65,7 +65,7 @@ class Run:
         self._last: Result | None = None
         with ExitStack() as stack:
             if job.resume and not past:
-                past = amended(stack.enter_context(reopened(job, problem)), job, problem)
+                past = amended(stack.enter_context(reopened(job, problem)), job)
             stack.enter_context(self._link)
             opening = self._resume(past) if past and _has_begun(past) else self._begin(past)
             if job.out and not past:
