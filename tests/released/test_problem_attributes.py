@@ -1,4 +1,5 @@
 import time
+import warnings
 
 import pytest
 
@@ -68,3 +69,45 @@ def test_a_subclass_can_have_attributes_of_its_own():
 def test_a_wrong_value_is_refused_where_it_is_set(name, value):
     with pytest.raises(arno.InputError, match=f"^{name} must be "):
         setattr(problem(), name, value)
+
+
+def custom():
+    return arno.CustomProblem(create=dict, vary=dict, objectives=["f"])
+
+
+@pytest.mark.parametrize("name", ["variables", "objectives", "constraints", "formulas", "constants"])
+def test_an_argument_that_is_fixed_is_refused_with_those_that_are_not(name):
+    with pytest.raises(
+        arno.InputError, match=f"^{name} cannot .* function, units, vectorized, timeout, retries, noisy$"
+    ):
+        setattr(problem(), name, {})
+
+
+def test_a_custom_problem_names_function_as_the_way_to_set_evaluate():
+    with pytest.raises(
+        arno.InputError, match=r"^evaluate cannot .* set function, create, vary, units, parents, timeout"
+    ):
+        custom().evaluate = print
+
+
+def test_an_attribute_of_the_user_is_kept_and_a_near_miss_gets_a_warning():
+    tagged = problem()
+    with warnings.catch_warnings(action="error"):
+        tagged.tag, tagged.name, tagged.vectorized, tagged.vectorized = 1, "beam", 1, 0
+    with pytest.warns(UserWarning, match="'timout' has no effect on a run; did you mean 'timeout'"):
+        tagged.timout = 5
+    assert (tagged.tag, tagged.timout, tagged.timeout) == (1, 5, None)
+
+
+def test_a_subclass_may_keep_its_arguments_under_their_names():
+    class Kept(arno.Problem):
+        def __init__(self):
+            super().__init__(lambda a: [a * self.constants["k"]], variables={"a": arno.Integer(1, 1)}, objectives=["f"])
+            self.constants = {"k": 7}
+
+    assert arno.optimize(Kept(), **QUICK).objectives.tolist() == [[7]]
+
+
+def test_a_text_is_not_taken_for_true():
+    with pytest.raises(arno.InputError, match=r"^vectorized must be true or false, not 'false'"):
+        arno.Problem(variables={"a": arno.Real(0, 1)}, objectives=["f"], vectorized="false")

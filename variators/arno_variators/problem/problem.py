@@ -1,10 +1,13 @@
 """A problem: variables, goals, and the simulator that leads from the ones to the others."""
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar
 
+from arno_protocol.callers import called_from_python
 from arno_protocol.errors import InputError, quote
 from arno_protocol.limits import MAX_OBJECTIVES
+from arno_protocol.notes import warn
 from arno_variators.problem.a_priori import APrioriConstraints
 from arno_variators.problem.arrays import array_name
 from arno_variators.problem.benchmark import Benchmark
@@ -23,6 +26,7 @@ _RULES: Rules = {
     "timeout": (lambda value: value is None or (is_number(value) and 0 < value < 1e9), "a number of seconds above 0"),
     "retries": (lambda value: type(value) is int and value >= 0, "a whole number from 0"),
     "noisy": (lambda value: isinstance(value, bool), "true or false"),
+    "vectorized": (lambda value: not isinstance(value, str), "true or false"),
 }
 
 
@@ -127,7 +131,8 @@ class Problem:
             if compiled.elements(name) != [name]:
                 raise InputError(f"objective {name!r} is an array; take its sum or its max, or one element")
         constraints = {element: rule for name, rule in constraints.items() for element in compiled.elements(name)}
-        self.space, self.formulas, self.goals = space, compiled, Goals(objectives, constraints, formulas)
+        self.space, self.goals = space, Goals(objectives, constraints, formulas)
+        vars(self)["formulas"] = compiled  # A user cannot set this name.
         worked_out, needed = set(compiled.names), dict.fromkeys(self.goals.names + compiled.outputs)
         self.outputs = [name for name in needed if name not in worked_out]
         cheap = {name: rule for name, rule in constraints.items() if name in compiled.cheap}
@@ -141,7 +146,22 @@ class Problem:
             raise InputError(f"{name} must be {self._rules[name][1]}, not {quote(value)}")
         if name == "units":  # Only its solutions tell the names of a representation of the user's own.
             value = checked_units(value, self._names() if self.space.variables else value)
+        elif "units" in vars(self) and type(self).__module__.startswith("arno_variators."):
+            self._check_later(name)  # It is complete, and of no subclass, which might give any name a meaning.
         super().__setattr__(name, value)
+
+    @called_from_python()
+    def _check_later(self, name: str) -> None:
+        """Refuses an argument that is fixed. Any other name may be the user's own, or else a slip."""
+        arguments = [argument for argument in inspect.signature(type(self)).parameters if argument[0] != "_"]
+        settable = [known for known in dict.fromkeys(["function", *arguments]) if known in (*self._rules, "units")]
+        if name in arguments and name not in settable:
+            raise InputError(f"{name} cannot be set later, so make a new problem; you can set {', '.join(settable)}")
+        if name not in vars(self):
+            from difflib import get_close_matches
+
+            for meant in get_close_matches(name, [*settable, *arguments], n=1, cutoff=0.8):
+                warn(f"Note: the attribute {name!r} has no effect on a run; did you mean {meant!r}?")
 
     def _names(self) -> dict[str, None]:
         """Returns all that it has a name for: each array, and also its elements."""
