@@ -207,3 +207,10 @@ def test_a_run_of_ask_and_tell_shows_another_front_at_once_and_keeps_it_from_the
         assert len(optimizer.result().designs) == 30
         optimizer.ask()
     assert len(arno.load("run").designs) == 30
+
+
+@pytest.mark.parametrize("part", [{"selector": Spea2}, {"selector": 3}, {"variator": De}], ids=str)
+def test_a_resume_refuses_what_is_no_part_as_a_new_run_does(part):
+    arno.optimize("zdt1", evaluations=20, out="run", **ORDINARY)
+    with pytest.raises(arno.InputError, match=r"^(selector|variator) must be"):
+        arno.resume("run", **part)

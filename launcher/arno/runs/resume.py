@@ -31,6 +31,7 @@ def resumed_settings(folder: Path, changes: dict[str, Any], *, has_problem: bool
 
     Ask and tell changes no setting of a run that Arno evaluates.
     """
+    Settings(**{name: changes.get(name) for name in METHOD})  # They are checked, although they are only compared.
     file = RunFile.read(folder)
     settings = relocated(file.settings, folder, file.folder)
     if not file.is_resumable:
