@@ -101,6 +101,14 @@ def test_a_create_that_knows_few_solutions_is_enough_to_reach_all(known):
         assert len({tuple(candidate["order"]) for candidate in optimizer.ask(30)}) == 30
 
 
+@pytest.mark.parametrize(("noisy", "duplicates"), [(True, None), (False, "evaluate")])
+def test_a_first_population_is_bred_from_a_single_solution_also_where_repeats_are_evaluated(noisy, duplicates):
+    single = problem(create=lambda _: {"order": [0, 1, 2, 3, 4]}, noisy=noisy)
+    result = arno.optimize(single, evaluations=200, duplicates=duplicates, **QUICK)
+    assert len({tuple(row["order"]) for row in result.history[:8]}) == 8
+    assert result.evaluations == 200
+
+
 def whole(rows):
     return [{name: row[name] for name in ("order", "near", "far", "last", "failure")} for row in rows]
 

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
+from itertools import cycle, islice
 from typing import Any
 
 from numpy.random import Generator
@@ -92,12 +93,17 @@ class CreateAndVary(Source):
 
     def make(self, ids: range, parents: list[int]) -> tuple[Points, Points]:
         chosen, solutions = self._pool.decoded(parents)[:, 0].tolist(), []
+        # Even where repeats are wanted, a first population of copies would spend its evaluations on nothing.
+        duplicates = self._duplicates or (None if parents else DuplicateFilter(self._problem.space))
         for first in range(0, self.parents(len(ids)), self._group):
             tries = self._tries(chosen[first : first + self._group])
-            if not (solution := next(filter(self._is_new, tries), None)):
-                self.exhausted = "create and vary give no new solution"
+            if not (solution := next(filter(duplicates.add_bytes, tries) if duplicates else tries, None)):
                 break
             solutions.append(solution)
+        if not self._duplicates:
+            solutions = list(islice(cycle(solutions), len(ids)))
+        elif len(solutions) < len(ids):
+            self.exhausted = "create and vary give no new solution"
         x = as_points(solutions)
         return self._problem.space.encode(x), x
 
@@ -111,9 +117,6 @@ class CreateAndVary(Source):
         for _ in range(_STEPS):
             parents = [self._vary(parents), *parents[:-1]]
             yield parents[0]
-
-    def _is_new(self, solution: bytes) -> bool:
-        return not self._duplicates or self._duplicates.add_bytes(solution)
 
     def _create(self) -> bytes:
         return packed_solution(call("create", self._problem.create, self._rng), self._pack, "create")
