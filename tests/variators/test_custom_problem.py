@@ -1,12 +1,14 @@
 import gc
 import tracemalloc
 from itertools import permutations
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import arno
+from arno.results.stored import StoredRun
 from processes import rows, write
 from talk import ALL_SELECTORS
 
@@ -142,6 +144,63 @@ def test_a_file_gives_each_entry_the_type_that_create_gives_it():
     arno.optimize(typed, out="run", **QUICK)
     (design,) = arno.Optimizer(typed, initial="run/front.csv").result().designs
     assert repr(design) == repr({"id": 0, **solution, "f": 1.0})
+
+
+def taken_over(values, created, way):
+    """Returns what a run's front has in `v`, and what a run that starts from that front has."""
+    entries = arno.CustomProblem(
+        lambda n, v: [n, -n],
+        create=lambda rng: {"n": rng.random(), "v": created[rng.integers(len(created))]},
+        vary=lambda _, rng: {"n": rng.random(), "v": values[rng.integers(len(values))]},
+        objectives=["f", "g"],
+    )
+    first = arno.optimize(entries, evaluations=30, out="run", **QUICK)
+    ways = {"folder": "run", "designs": first.designs, "frame": pd.DataFrame(first.designs), "file": "run/front.csv"}
+    with arno.Optimizer(entries, initial=ways[way], out="next") as optimizer:
+        taken = StoredRun.read(Path("next"))
+        solutions = [taken.space.arguments(x) for batch in taken.history.evaluations() for x in batch.x]
+        assert not optimizer.pending
+    return [{row["n"]: repr(row.get("v", "lost")) for row in table} for table in (first.designs, solutions)]
+
+
+@pytest.mark.parametrize("way", ["folder", "designs", "frame"])
+@pytest.mark.parametrize("created", [1, 2])
+@pytest.mark.parametrize("values", [[1, None], [None, 1], ["a", None], ["auto", 1], [1, "1"], ["", "a"]], ids=str)
+def test_rows_from_python_keep_none_and_the_type_of_each_entry(values, created, way, caplog):
+    before, after = taken_over(values, values[:created], way)
+    assert (after, caplog.messages) == (before, [])
+
+
+@pytest.mark.parametrize("values", [[1, None], [None, 1], ["101", "011", "abc"], ["a", "b"], [True, None]], ids=str)
+def test_a_file_that_can_tell_the_types_gets_no_note(values, caplog):
+    before, after = taken_over(values, values, "file")
+    assert (after, caplog.messages) == (before, [])
+
+
+@pytest.mark.parametrize("created", [1, 2])
+@pytest.mark.parametrize("values", [["auto", 1], [1, "auto"], ["a", None]], ids=str)
+def test_a_file_that_cannot_tell_the_types_gets_one_note(values, created, caplog):
+    taken_over(values, values[:created], "file")
+    (note,) = caplog.messages
+    assert "texts of 'v'" in note
+    assert "the run's folder" in note
+
+
+def test_an_entry_that_create_may_leave_out_is_not_made_up():
+    optional = problem(create=lambda rng: create(rng) | ({"toll": 1} if rng.random() < 0.5 else {}))
+    with arno.Optimizer(optional, initial=[{"id": 7, "order": [0, 1, 2, 3, 4], "toll": None}]) as optimizer:
+        assert optimizer.ask() == [{"order": [0, 1, 2, 3, 4], "_age": 0}]
+
+
+def test_a_misspelt_entry_gets_a_note(caplog):
+    arno.Optimizer(problem(), initial=[{"ordr": [0, 1, 2, 3, 4], "_age": 0}]).close()
+    assert caplog.messages == ["Note: initial: solutions are used without 'order', which create gives."]
+
+
+def test_the_folder_of_another_problem_is_refused():
+    arno.optimize("zdt1", evaluations=8, out="other", **QUICK)
+    with pytest.raises(arno.InputError, match="no entry 'order'"):
+        arno.Optimizer(problem(), initial="other")
 
 
 def test_a_hidden_entry_that_depends_on_the_solution_is_never_made_up(capsys):

@@ -9,7 +9,7 @@ from arno.formats.cells import among
 from arno.formats.optuna import PRUNED
 from arno.formats.point_rows import PointRows
 from arno.formats.reader import TableReader, as_rows, as_table
-from arno.formats.solution_rows import SolutionRows
+from arno.formats.solution_rows import Form, SolutionRows
 from arno.formats.text import reading_lines
 from arno_protocol.arrays import Mask, Points, Values
 from arno_protocol.errors import InputError
@@ -49,25 +49,29 @@ def read_points(path: Path, space: Space) -> Points:
 
 def read_starts(path: Path, problem: Problem, *, keeps_repeats: bool = False) -> Starts:
     """Returns the starting points in a file."""
-    names = SolutionRows(problem).examples[0] if isinstance(problem, CustomProblem) else problem.space.variables
+    solutions = SolutionRows(problem) if isinstance(problem, CustomProblem) else None
+    names = solutions.given if solutions else problem.space.variables
     is_name = among([*names, *problem.goals.names, *problem.outputs])
     with reading_lines(path) as lines, TableReader.read(lines, is_name) as table:
-        if problem.space.variables:
+        if not solutions:
             return _starts(table, problem, path.name, keeps_repeats)
-        table.columns([name for name in names if not name.startswith("_")])
-        rows = [dict(zip(table.header, table.cells(row, range(table.width)), strict=False)) for row in table.rows]
-        return _from_rows(rows, problem, path.name, keeps_repeats, are_cells=True)
+        found = {place: name for name, place in table.columns(solutions.required).items()}
+        header = [found.get(place, title) for place, title in enumerate(table.header)]
+        rows = [dict(zip(header, table.cells(row, range(table.width)), strict=False)) for row in table.rows]
+        return _from_rows(rows, problem, path.name, keeps_repeats, "file")
 
 
 def starts_from_maps(maps: Any, problem: Problem, *, keeps_repeats: bool = False) -> Starts:
     """Returns starting points that are given as dicts by name, or as a data frame."""
-    return _from_rows(as_rows(maps, _ROW), problem, "initial", keeps_repeats, are_cells=hasattr(maps, "columns"))
+    return _from_rows(
+        as_rows(maps, _ROW), problem, "initial", keeps_repeats, "frame" if hasattr(maps, "columns") else "dicts"
+    )
 
 
-def _from_rows(rows: list[Any], problem: Problem, source: str, keeps_repeats: bool, *, are_cells: bool) -> Starts:
+def _from_rows(rows: list[Any], problem: Problem, source: str, keeps_repeats: bool, form: Form) -> Starts:
     x, notes = None, []
     if isinstance(problem, CustomProblem):
-        x, rows = (solutions := SolutionRows(problem)).split(rows, are_cells=are_cells)
+        x, rows = (solutions := SolutionRows(problem)).split(rows, form)
         notes = list(solutions.notes)
     with as_table(rows, _ROW) as table:
         if not table.header:
