@@ -224,6 +224,12 @@ def test_it_has_units_formulas_and_constants():
     assert "toll [EUR]" in str(result)
 
 
+def test_a_unit_for_a_name_that_nothing_has_gets_one_note(caplog):
+    arno.optimize(problem(units={"ordr": "m", "order": "stops", "near": "km"}), evaluations=30, **QUICK)
+    (note,) = caplog.messages
+    assert "unknown name 'ordr'; did you mean 'order'?" in note
+
+
 def test_a_noisy_front_has_the_mean_of_each_solution():
     draws = iter(range(100))
     one = {"create": lambda _: {"word": "a"}, "vary": lambda parents, _: parents[0], "objectives": ["f"]}

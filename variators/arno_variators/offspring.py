@@ -86,7 +86,7 @@ class CreateAndVary(Source):
     def __init__(self, problem: CustomProblem, pool: Pool, duplicates: DuplicateFilter | None, rng: Generator) -> None:
         self._problem, self._pool, self._duplicates, self._rng = problem, pool, duplicates, rng
         self._group, self._pack = problem.parents, SolutionPacker(problem.goals.names)
-        self._creations = _CREATIONS
+        self._creations, self._is_first = _CREATIONS, True
 
     def parents(self, offspring: int) -> int:
         return self._group * offspring
@@ -104,6 +104,9 @@ class CreateAndVary(Source):
             solutions = list(islice(cycle(solutions), len(ids)))
         elif len(solutions) < len(ids):
             self.exhausted = "create and vary give no new solution"
+        if solutions and self._is_first:
+            self._problem.check_units(map(unpacked, solutions))
+            self._is_first = False
         x = as_points(solutions)
         return self._problem.space.encode(x), x
 

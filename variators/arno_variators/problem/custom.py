@@ -1,11 +1,12 @@
 """A problem in a representation of the user's own, such as permutations or trees."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar
 
 from numpy.random import Generator
 
-from arno_protocol.errors import InputError
+from arno_protocol.errors import InputError, unknown
+from arno_protocol.notes import note
 from arno_variators.problem.problem import Problem, Rules, checked_constants
 from arno_variators.problem.solutions import SolutionSpace
 
@@ -89,3 +90,10 @@ class CustomProblem(Problem):
             retries=retries,
             noisy=noisy,
         )
+
+    def check_units(self, solutions: Iterable[Solution]) -> None:
+        """Internal: makes a note of each unit whose name neither the problem nor one of these solutions has."""
+        known = self._names() | {name: None for solution in solutions for name in solution}
+        for name in self.units:
+            if name not in known:
+                note(f"Note: a unit is for an {unknown('name', name, known)}.")
