@@ -103,3 +103,39 @@ def test_a_table_may_be_made_of_outputs_of_any_size():
     formulas = Formulas(definitions, Space({"x": arno.Real(0, 9)}), arrays=["lift", "drags"])
     outputs = {"lift": np.array([[0.0], [2.0], [4.0]]), "drags": np.array([[10.0], [20.0], [50.0]])}
     assert [column.item() for column in formulas.after(np.array([[0.5]]), outputs).values()] == [12.5, 20, 20]
+
+
+def looking_up(values, keys, text="lookup(part, keys, [10, 20])"):
+    return arno.Problem(
+        lambda part: [0],
+        variables={"part": arno.Choice(values)},
+        constants={"keys": keys},
+        formulas={"price": text},
+        objectives=["price", "f"],
+    )
+
+
+@pytest.mark.parametrize("first", [4006381333931001, 2**53 - 8])
+def test_a_missing_key_of_16_digits_is_refused(first):
+    with pytest.raises(arno.InputError, match=f"part can be {first + 6}, which the table lacks"):
+        looking_up([first, first + 6], [first, first + 1])
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ([2**60 + 1, 2**60 + 2], [2**60 + 1, 2**60 + 2]),
+        ([2**60, 1], [2**60 + 1, 1]),
+        ([2**60 + 1, 1], [2**60, 1]),
+        ([2**60, 1], [0], f"lookup(part, [{2**60 + 1}, 1], [10, 20]) if part else 0"),
+    ],
+)
+def test_a_key_that_no_float_holds_is_refused(arguments):
+    with pytest.raises(arno.InputError, match=f"cannot tell {2**60 + 1} from its neighbours; write such keys as texts"):
+        looking_up(*arguments)
+
+
+@pytest.mark.parametrize("keys", [[4006381333931001, 4006381333931002], [10**17, 10**18], [f"{2**60 + 1}", f"{2**60}"]])
+def test_long_keys_that_can_be_told_apart_have_their_own_values(keys):
+    result = arno.optimize(looking_up(keys, keys), selector="nsga2", transport="inline")
+    assert {row["part"]: row["price"] for row in result.history} == dict(zip(keys, [10, 20], strict=True))

@@ -229,7 +229,8 @@ def lookup(key: Column, keys: Column, values: Column) -> Column:
     keys, values = matching(as_array(keys), as_array(values))
     if key.ndim > 1 and len(key) * len(keys) > _MOST_COMPARISONS:
         raise InputError(f"it compares {len(key):,} values with {len(keys):,} keys, above {_MOST_COMPARISONS:,} pairs")
-    place, least = np.full(key.shape, np.nan), np.array(np.inf)
+    is_whole = key.dtype.kind in "iu"  # A variable's whole numbers have no rounding errors, however large they are.
+    place, least = np.full(key.shape, np.nan), np.array(1.0 if is_whole else np.inf)
     for row, other in enumerate(keys):
         gap = 0.0 if is_text(key) or is_text(keys) else np.fmax(np.abs(numbers(key) - other), 0)  # inf - inf is NaN.
         is_nearer = equal(key, other) & (gap < least)

@@ -78,9 +78,23 @@ class Formulas:
         may_meet_any_text = any(isinstance(self._formulas.get(name), FunctionFormula) for name in formula.names)
         if not may_meet_any_text:
             formula.check_comparisons(sorted(self._quoted))
+        if "lookup" in formula.words.split():
+            self._check_keys(formula)
         formula.check_tables(self._values_of)
         self._quoted.update(formula.texts)
         return formula
+
+    def _check_keys(self, formula: Formula) -> None:
+        """A formula works with floats, which would take a long part number for one of its neighbours."""
+        written: list[Value] = [int(word) for word in formula.words.split() if word.isdecimal()]
+        for name in formula.mentioned:
+            given = self._space.constants.values.get(name, getattr(self._space.declared.get(name), "values", []))
+            written += given if isinstance(given, list | tuple) else [given]
+        for number in written:
+            if isinstance(number, int) and float(number) != number:
+                raise InputError(
+                    f"lookup cannot tell {number} from its neighbours; write such keys as texts, in quotes"
+                )
 
     def _values_of(self, name: str) -> Column:
         """Returns all values of a variable that has few, and none for any other name."""
