@@ -15,7 +15,7 @@ _CRLF = "has Windows line ends (CRLF); save it with LF"
 
 
 def check_script(words: Sequence[str], folder: Path) -> None:
-    """Raises OSError if a command's interpreter is missing. A script that a shell may misread gets a note.
+    """Raises OSError if a script's first line cannot work. A script that a shell may misread gets a note.
 
     This comes before the start, as with `#!/usr/bin/env` the start itself succeeds.
     """
@@ -24,6 +24,9 @@ def check_script(words: Sequence[str], folder: Path) -> None:
     faults = []
     for program in _meanings(words[0], folder):
         interpreter = _interpreter(line := _first_line(program))
+        if line.startswith(codecs.BOM_UTF8):
+            faults.append("it begins with a byte-order mark; save it as UTF-8 without one")
+            continue
         if not interpreter or any(_meanings(interpreter, folder)):
             if Path(interpreter or program).name in _SHELLS:
                 _note_line_ends(words if interpreter else words[1:], folder)
@@ -41,8 +44,6 @@ def cause_of(error: OSError, name: str, folder: Path) -> str:
     if (found := next(_meanings(name, folder), None)) and error.errno == errno.ENOENT:
         return "it exists, but its loader does not; was it built for another system?"
     if found and error.errno == errno.ENOEXEC and sys.platform != "win32":
-        if _first_line(found).startswith(codecs.BOM_UTF8):
-            return "it begins with a byte-order mark; save it as UTF-8 without one"
         return "it is no program for this system, and has no first line such as #!/bin/sh"
     return str(error.strerror)
 

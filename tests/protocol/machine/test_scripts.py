@@ -90,3 +90,19 @@ def test_a_shell_that_is_given_windows_line_ends_gets_one_note(cli):
 def test_python_takes_windows_line_ends_without_a_note(cli):
     script(b"#!/usr/bin/env python\r\nprint(1, 2)\r\n", "solve.py")
     assert not cli("evaluate", "--problem", problem_file('command = "python solve.py {a} {b}"')).stderr
+
+
+@pytest.mark.parametrize("way", ["command", "server"])
+@pytest.mark.parametrize("content", list(FAULTS)[:5], ids=range(5))
+def test_a_script_that_cannot_start_leaves_no_folder_and_deletes_none(way, content):
+    arno.optimize("zdt1", out="earlier", **QUICK)
+    script(content)
+    for folder in ("new", "earlier"):
+        with pytest.raises(arno.InputError, match="cannot start"):
+            arno.optimize(problem_file(f'{way} = "./script"'), out=folder, force=True, algorithm="nsga2", **QUICK)
+    assert (Path("new").exists(), arno.load("earlier").evaluations) == (False, 4)
+
+
+def test_a_template_may_have_its_interpreter_filled_in():
+    script(b"#!{shell}\necho {a} {b}\n")
+    assert not simulate('command = "./script"\ntemplates = ["script"]\n[constants]\nshell = "/bin/sh"').failures

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from arno_protocol.errors import InputError
+from arno_protocol.machine.scripts import check_script
 from arno_protocol.machine.system import program_in
 
 _OPERATOR = re.compile(r"\|\|?|&&?|;|[12&]?(<|>>?)[^\s<>=]*")
@@ -15,7 +16,15 @@ _HAVE_A_SHELL = ("ssh", "cmd", "powershell", "pwsh", "wsl")
 
 def check_program(words: Sequence[str], folder: Path | None) -> None:
     """Refuses a program that cannot be started."""
-    program = words[0]
+    _check_found(words[0], folder)
+    try:
+        check_script(words, folder or Path())
+    except OSError as error:
+        if "{" not in str(error):  # A template may have its interpreter filled in.
+            raise InputError(f"cannot start {words[0]!r}: {error.strerror}") from None
+
+
+def _check_found(program: str, folder: Path | None) -> None:
     if _SHELL_WORD.fullmatch(program) and not shutil.which(program) and not Path(folder or "", program).is_file():
         raise InputError(_advice(program))
     found = program_in(folder or Path(), program)
