@@ -214,3 +214,11 @@ def test_a_resume_refuses_what_is_no_part_as_a_new_run_does(part):
     arno.optimize("zdt1", evaluations=20, out="run", **ORDINARY)
     with pytest.raises(arno.InputError, match=r"^(selector|variator) must be"):
         arno.resume("run", **part)
+
+
+def test_a_resume_says_that_pending_candidates_need_a_larger_budget(cli):
+    arno.optimize("zdt1", evaluations=20, out="run", **ORDINARY)
+    with arno.Optimizer("zdt1", out="run", resume=True) as optimizer:
+        optimizer.ask(3)
+    assert "pending: 3. They need a larger budget, such as --evaluations 23." in cli("resume", "run").stderr
+    assert "pending" not in cli("resume", "run", "--evaluations", "23").stderr

@@ -11,9 +11,10 @@ from arno.results.result import Result
 from arno.runs.job import Job
 from arno.runs.preparing import prepare
 from arno.runs.run import Run
+from arno_protocol.callers import setting
 from arno_protocol.errors import Stopped
 from arno_protocol.machine.paths import lasting_path
-from arno_protocol.notes import quietly
+from arno_protocol.notes import note, quietly
 from arno_variators.evaluation.workers import start_workers
 from arno_variators.problem.problem import Problem
 
@@ -50,4 +51,7 @@ def _drive(job: Job, problem: Problem, progress: Progress) -> Result:
             except Stopped as stop:
                 reason = str(stop)
         run.close(reason)
+        if run.waiting and run.evaluations >= (settings.evaluations or 0):
+            budget = setting("evaluations", run.evaluations + run.waiting)
+            note(f"Note: candidates are still pending: {run.waiting:,}. They need a larger budget, such as {budget}.")
     return run.result()

@@ -176,6 +176,11 @@ class Run:
         return self._pending
 
     @property
+    def waiting(self) -> int:
+        """How many points the journal holds for an evaluation, also if Arno is to make it."""
+        return len(self._journal.state.pending)
+
+    @property
     def evaluations(self) -> int:
         """How much of the budget is spent."""
         return self._journal.state.evaluations
