@@ -295,9 +295,14 @@ def test_each_bundled_tuning_has_the_problems_of_the_thesis(name):
         ("[6, 100]", "[0, 100]", "population must be"),
         ("[6, 100]", "6", "must be a table"),
         ('"zero"', '"none"', "unknown boundary"),
-        ("budget = 45", "budget = 5", "at least 12"),
+        ("budget = 45", "budget = 5", "budget must be a whole number from 12"),
     ],
 )
 def test_a_wrong_tuning_is_refused_before_any_run(refusal, old, new, cause):
     write("tuning.toml", TUNING.replace(old, new))
     assert cause in refusal("tune", "tuning.toml")
+
+
+def test_too_small_a_budget_is_blamed_on_the_flag_that_gave_it(refusal):
+    line = refusal("tune", write("tuning.toml", TUNING), "--budget", "4")
+    assert ("--budget" in line, "12" in line, "tuning.toml" in line) == (True, True, False)

@@ -8,6 +8,7 @@ import click
 
 from arno.cli.commands import options
 from arno.cli.help import SectionedCommand
+from arno.studies.tuning import LEAST_BUDGET
 
 if TYPE_CHECKING:
     from arno.studies.plan import Plan
@@ -119,7 +120,11 @@ def _conduct(plan: "Plan", runner: "Runner") -> None:
 
 
 @click.command()
-@click.option("--budget", type=_RUNS, help="Runs of the search, on each problem.  [default: the file's]")
+@click.option(
+    "--budget",
+    type=click.IntRange(LEAST_BUDGET, _RUNS.max),
+    help="Runs of the search, on each problem.  [default: the file's]",
+)
 @click.option("--runs", type=_RUNS, help="Fresh seeds for the final comparison.  [default: the file's]")
 @_many_runs
 def tune(

@@ -15,6 +15,7 @@ from arno.settings.settings import Settings
 from arno.studies.entries import ProblemEntry
 from arno.studies.plan import Trial
 from arno.studies.study_file import COMMON_KEYS, MAX_RUNS, read_problems
+from arno.studies.tuning import LEAST_BUDGET
 from arno_protocol.arrays import Values
 from arno_protocol.errors import InputError, about, unknown
 from arno_protocol.options import Option, join_spec, options_of, split_spec
@@ -24,7 +25,6 @@ from arno_variators.problem.space import Space
 from arno_variators.problem.variables import Variable, is_number
 
 _SIZES = ("population", "offspring")
-LEAST_BUDGET = 12
 
 
 @dataclass(frozen=True)
@@ -70,9 +70,7 @@ def read_tuning(path: Path, budget: int | None, runs: int | None, patterns: Sequ
         known, chosen = read_problems(file, path, patterns)
         problems = [known[name] for name in chosen]
         defaults = _defaults(file, problems[0])
-        budget = budget or file.whole("budget", 500, high=MAX_RUNS)
-        if budget < LEAST_BUDGET:
-            raise InputError(f"the budget must be at least {LEAST_BUDGET} runs, not {budget}")
+        budget = budget or file.whole("budget", 500, low=LEAST_BUDGET, high=MAX_RUNS)
         tuning = Tuning(
             file.text("title") or path.stem,
             " ".join((file.text("description") or "").split()),
