@@ -102,4 +102,11 @@ def test_designs_beyond_the_bounds_are_left_out():
 
 
 def test_a_few_evaluations_tell_nothing():
-    assert run(lambda a, b: a + b, {"a": UNIT, "b": UNIT}, 12) is None
+    run(lambda a, b: a + b, {"a": UNIT, "b": UNIT}, 12)
+    assert "This needs 14 evaluations with values, and the run has 12." in page()
+
+
+def test_a_run_without_values_has_none_for_its_drivers():
+    with pytest.raises(arno.ArnoError):
+        run(lambda a: math.nan, {"a": UNIT}, 4)
+    assert drivers(read_evaluations(StoredRun.read(Path("run")))) == (12, 0)

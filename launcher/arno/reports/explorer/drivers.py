@@ -37,15 +37,22 @@ class Drivers(NamedTuple):
     columns: dict[str, Column]
 
 
+class Shortage(NamedTuple):
+    """How many evaluations with objectives a model needs, and how many different ones there are."""
+
+    needed: int
+    present: int
+
+
 @one_thread()
-def drivers(run: Evaluations) -> Drivers | None:
-    """Returns None if there are too many variables, or too few evaluations with objectives."""
+def drivers(run: Evaluations) -> Drivers | Shortage | None:
+    """Returns None if there are too many variables."""
     space, known = run.space, np.flatnonzero(np.isfinite(run.objectives).all(axis=1))
-    if not 0 < len(space) <= _MOST_VARIABLES or not len(known):
+    if not 0 < len(space) <= _MOST_VARIABLES:
         return None
     rows, points = _spread_out(run, known)
-    if len(rows) < min(2 * len(space) + 10, _MOST_POINTS):
-        return None
+    if len(rows) < (needed := min(2 * len(space) + 10, _MOST_POINTS)):
+        return Shortage(needed, len(rows))
     good = {}
     for objective, values in zip(run.goals.objectives, run.objectives[rows].T, strict=True):
         found = sensitivity(fit(space, points, values, noisy=True), space)  # What is too rough counts as noise.
