@@ -40,7 +40,7 @@ def run_external(job: Job, progress: Progress) -> Result:
         if job.resume:
             before = Announcement(RunFile.read(Path(str(job.out))).problem["objectives"], resumable=True)
             problem = announced_problem(before, job.settings, program_files(job.settings))
-            past = amended(stack.enter_context(reopened(job, problem)), job, problem)
+            past = amended(stack.enter_context(reopened(job, problem)), job)
         relay = Relay(job, past, stack, progress)
         if module:
             _conduct(relay, partial(module.run, relay.answer, relay.watch))

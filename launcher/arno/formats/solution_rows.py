@@ -120,8 +120,8 @@ def _are_codes(given: list[Any]) -> bool:
 def _typed(cell: Any, given: list[Any], form: Form) -> Any:
     """Undoes what a table does to a value, as far as the values that `create` gives can tell.
 
-    A file has texts alone: lists and maps as JSON, and booleans as 0 and 1. A data frame keeps types apart, unless it was
-    read from such a file. But it has NaN for None, and floats for the whole numbers beside that.
+    A file has texts alone: lists and maps as JSON, and booleans as 0 and 1. A data frame keeps types apart, unless it
+    was read from such a file. But it has NaN for None, and floats for the whole numbers beside that.
     """
     kinds, cell = set(map(type, given)), cell.tolist() if isinstance(cell, np.generic) else cell
     if isinstance(cell, str):

@@ -31,20 +31,20 @@ def resumed_settings(folder: Path, changes: dict[str, Any], *, has_problem: bool
 
     Ask and tell changes no setting of a run that Arno evaluates.
     """
-    Settings(**{name: changes.get(name) for name in METHOD})  # They are checked, although they are only compared.
+    stated = {name: value for name, value in changes.items() if value is not None}
+    Settings(**stated)  # This also checks those that are only compared.
     file = RunFile.read(folder)
     settings = relocated(file.settings, folder, file.folder)
     if not file.is_resumable:
         raise InputError(f"{folder} cannot be resumed: its variator, another program, did not say 'resumable' in hello")
     if settings.problem is None and not (has_problem or settings.has_external_variator):
         raise InputError(f"the problem of {folder} was given in Python; go on with arno.resume(folder, problem)")
-    if changes.get("problem") not in (None, settings.problem) and not is_problem_file(changes["problem"]):
-        changes = changes | {"problem": PROBLEMS.resolve(changes["problem"])}
-        if changes["problem"] != settings.problem:
+    if stated.get("problem") not in (None, settings.problem) and not is_problem_file(stated["problem"]):
+        stated["problem"] = PROBLEMS.resolve(stated["problem"])
+        if stated["problem"] != settings.problem:
             raise InputError(
                 f"{setting('problem')} says where a problem file has moved to; a run cannot change its problem"
             )
-    stated = {name: value for name, value in changes.items() if value is not None}
     is_guest = stated.get("ask_and_tell") and not settings.ask_and_tell
     for name in (*METHOD, "front", "duplicates") if is_guest else METHOD:
         if name in stated and not _means_the_same(name, now := stated.pop(name), then := getattr(settings, name)):
