@@ -110,11 +110,11 @@ def _in_tables(output: Output, path: Path, found: Line) -> Iterator[Found]:
         first = replace(output, table=output.which, take="first")
         yield from _chosen(first, first.readings(path))
     if not output.table and output.which != "all":
-        is_sure = not next(output.tables(path)).may_be_caption
+        own = next(output.tables(path))
         for table in tables(path, output.after, column, None, captions=True):
-            for rival in _chosen(output, readings(table)):
-                if not (is_sure and table.may_be_caption and rival.line and rival.line > found):  # A remark below it.
-                    yield rival
+            is_a_remark = table.may_be_caption and table.start > own.start and not own.may_be_caption
+            if table.start != own.start and not is_a_remark:
+                yield from _chosen(output, readings(table))
     if row and isinstance(column, int) and not re.search("[,;|\t]", found.text):
         with suppress(ValueError, IndexError):
             yield Found(whole_number(found.text.split()[column - (column > 0)]), found)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import groupby, pairwise, zip_longest
 from operator import eq
+from typing import NamedTuple
 
 from arno_protocol.errors import quote
 from arno_variators.evaluation.simulators.outputs.cells import Cell, at_blanks, split
@@ -17,12 +18,19 @@ _FUSED = re.compile(r"[-+]?[0-9.][-+0-9.eED]*+\*\*|\*{2,}+[-+0-9.]|[-+]?[0-9]*+\
 """Cells of a fixed format that have run into each other: 12.5********, 1.500200.000."""
 
 
+class _Title(NamedTuple):
+    column: int
+    """It is 0 if the titles cannot be counted."""
+    cell: Cell
+    phrases: list[Cell]
+
+
 class Columns:
     """They are found from a table's first rows, and from the lines above them."""
 
     def __init__(self, delimiter: str | None, rows: Sequence[str], heading: Sequence[Line]) -> None:
         self.delimiter, self._heading = delimiter, heading
-        self._places: dict[str, tuple[int, Cell, list[Cell]] | None] = {}
+        self._titles: dict[str, _Title | None] = {}
         titles = split(heading[-1].text, delimiter) if heading and delimiter else []
         self._is_indented = delimiter == "\t" and all(row[0] == "\t" for row in rows) and not any(titles[:1])
         first = self._split(rows[0])
@@ -32,25 +40,26 @@ class Columns:
         self._model = [] if delimiter else _model(list(map(at_blanks, rows)))
         self.width = len(self._model or (titles[self._is_indented :] if self._has_header else longest))
         gap = f" *+{re.escape(delimiter)} *+" if delimiter else r"\s++"
-        self._is_plain = re.compile(rf" *+{PLAIN}(?:{gap}{PLAIN}){{{max(self.width - 1, 0)}}} *+").fullmatch
+        self.is_plain = re.compile(rf" *+{PLAIN}(?:{gap}{PLAIN}){{{max(self.width - 1, 0)}}} *+").fullmatch
+        """Tells the rows that have a plain number in each column, and need no closer look."""
 
     def _split(self, text: str) -> list[str]:
         return split(text, self.delimiter)[self._is_indented :]
 
     def cell(self, line: Line, column: Column) -> str:
         """Returns a row's cell. It is empty if the row has a gap there."""
-        is_plain = self._is_plain(line.text)
+        is_plain = self.is_plain(line.text)
         cells = line.text.split(self.delimiter) if is_plain else self._cells(line)
         if isinstance(column, str):
-            place, title, phrases = self._title(column) or self._lack(column)
-            if not (self.delimiter or (place and len(cells) == self.width)):
-                return _below(title, phrases, line)
-            column = place
+            if not (title := self._title(column)):
+                raise Unreadable("\n".join([f"a table has no column {quote(column)}", *map(str, self._heading)]))
+            if not (self.delimiter or (title.column and len(cells) == self.width)):
+                return _below(title.cell, title.phrases, line)
+            column = title.column
         if abs(column) > len(cells):
             raise Unreadable(f"there are only {len(cells)} columns in {line}")
-        if not (is_plain or self.delimiter) and any(
-            map(_FUSED.match, cells[:column] if column > 0 else cells[column:])
-        ):
+        counted = cells[:column] if column > 0 else cells[column:]
+        if not (is_plain or self.delimiter) and any(map(_FUSED.match, counted)):
             raise Unreadable(f"numbers have run into each other in {line}")
         return cells[column - (column > 0)].strip()
 
@@ -71,16 +80,13 @@ class Columns:
         """Tells whether a title is one of the table's."""
         return isinstance(column, int) or self._title(column) is not None
 
-    def _lack(self, title: str) -> tuple[int, Cell, list[Cell]]:
-        raise Unreadable(f"a table has no column {quote(title)}" + "".join(f"\n{line}" for line in self._heading))
+    def _title(self, title: str) -> _Title | None:
+        """Finds it in the nearest line of the heading that has it."""
+        if title not in self._titles:
+            self._titles[title] = next(filter(None, (self._in(line, title) for line in reversed(self._heading))), None)
+        return self._titles[title]
 
-    def _title(self, title: str) -> tuple[int, Cell, list[Cell]] | None:
-        """Returns its column, or 0 if the titles cannot be counted; where it stands; and the titles of its line."""
-        if title not in self._places:
-            self._places[title] = next(filter(None, (self._in(line, title) for line in reversed(self._heading))), None)
-        return self._places[title]
-
-    def _in(self, line: Line, title: str) -> tuple[int, Cell, list[Cell]] | None:
+    def _in(self, line: Line, title: str) -> _Title | None:
         header = re.sub(r"^(\s*)[#%]", r"\1 ", line.text if self.delimiter else line.text.expandtabs())
         phrases = [Cell(match[0].strip('"'), *match.span()) for match in re.finditer(r"[^\s|]+(?: [^\s|]+)*", header)]
         words = [word.strip('",') for word in re.findall(r'"[^"]*"|[^\s|]+(?: [(\[][^()\[\]]*[)\]])?', header)]
@@ -94,7 +100,7 @@ class Columns:
         if not places and self.delimiter and title in ways[0]:  # No later table may stand in for this one.
             raise Unreadable(f"no column is certainly below {quote(title)}, in {line}")
         if places or (spots and "  " in header):
-            return places[0] if places else 0, Cell(title, *(spots[0].span() if spots else (0, 0))), phrases
+            return _Title(places[0] if places else 0, Cell(title, *(spots[0].span() if spots else (0, 0))), phrases)
         return None
 
 

@@ -9,14 +9,7 @@ from typing import NamedTuple
 
 from arno_protocol.errors import quote
 from arno_variators.evaluation.simulators.outputs.lines import Line, Missing, Reading, Unreadable, blocks, name_pattern
-from arno_variators.evaluation.simulators.outputs.tokens import (
-    MARKER,
-    NO_NUMBER,
-    PLAIN,
-    UNIT,
-    number_at,
-    with_plus_signs,
-)
+from arno_variators.evaluation.simulators.outputs.tokens import MARKER, PLAIN, UNIT, number_at, with_plus_signs
 
 _REACH = 1000
 """How many characters of a line are looked at, on either side of a label."""
@@ -29,9 +22,8 @@ _FAILED = re.compile(r"\bfailed\W{0,9}$", re.IGNORECASE)
 _END_OF_TAG = re.compile(r"""(?:\s+[\w:-]+=(?:"[^"]*"|'[^']*'))*\s*>(?!\s*$)|>""")
 BRACKET = r"\[[^\[\]]{1,60}\]|\((?:[^()]|\([^()]*\)){1,60}\)"
 _SIGN = r"""(?:[-=]+>|<-(?=\s)|(?<=["'])>|[=:：]+|[≈→~])"""  # noqa: RUF001
-_NO_VALUE = rf"(?:{MARKER}|(?i:not|no|error))(?![\w/])"
 _WORD = r"""[^\s=:：,;|()\[\]"'<>{}.≤≥+-](?:[^\s=:：,;|()\[\]"'<>{}.]|\.(?!\.))*"""  # noqa: RUF001
-_NAME = rf"(?!{_NO_VALUE}|{NO_NUMBER}|(?i:true|false)\b)[^\W\d]"
+_NAME = rf"(?!(?:{MARKER}|(?i:not?|error|nan|inf|infinity|true|false))(?![\w/]))[^\W\d]"
 _MARKER = re.compile(rf"{MARKER}(?![\w/]|\s*{_SIGN})")
 _DENIAL = re.compile(rf"(?:{MARKER}|(?i:not?))(?![\w/]|\s*{_SIGN})")
 _SEPARATOR = re.compile(

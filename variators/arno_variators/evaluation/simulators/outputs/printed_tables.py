@@ -43,6 +43,7 @@ class Table:
 
     def __init__(self, heading: Sequence[Line], source: Lookahead) -> None:
         self._header, self._first, self._source = heading[-1].text if heading else "", source.next_text(), source
+        self.start = next(source.peek())
         numbered = next((line.text for line in source.peek() if "n" in shape_of(line.text)), self._first)
         self._delimiter = delimiter_of(numbered, self._header)
         is_short = _CAPTION.fullmatch(self._first) and rows.count_titles(self._header) < 2
@@ -70,7 +71,7 @@ class Table:
 
     def _own_rows(self) -> Iterator[Line]:
         for line in self._source:
-            if self._has_row(line.text):
+            if self.columns.is_plain(line.text) or self._has_row(line.text):
                 yield line
                 continue
             following = next((other.text for other in islice(self._source.peek(), 3) if other.text.strip()), "")
