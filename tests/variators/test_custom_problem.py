@@ -289,3 +289,11 @@ def test_memory_stays_flat():
     limit = 1.2 * peak(2_500)
     # Now and then Python enlarges its own table of strings. That cannot spoil two measurements in a row.
     assert any(peak(evaluations) < limit for evaluations in (6_000, 6_001))
+
+
+def test_a_file_from_a_spreadsheet_has_no_entry_for_its_ids_and_a_note_for_its_decimal_commas(caplog):
+    Path("start.csv").write_text("ID ;w\n7;0,5\n")
+    weights = arno.CustomProblem(None, create=lambda rng: {"w": rng.random()}, vary=min, objectives=["f", "g"])
+    with arno.Optimizer(weights, initial="start.csv") as optimizer:
+        assert optimizer.ask() == [{"w": "0,5"}]
+    assert "'w' is taken as the text '0,5'" in caplog.text

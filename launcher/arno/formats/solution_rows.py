@@ -75,7 +75,7 @@ class SolutionRows:
 
     def _names(self, row: dict[str, Any]) -> list[str]:
         leading = takewhile(lambda name: not self._is_value(str(name)), row)
-        return [name for name in dict.fromkeys([*self.given, *leading]) if name not in ("id", "")]
+        return [name for name in dict.fromkeys([*self.given, *leading]) if not among(["id", ""])(str(name))]
 
     def _solution(self, row: dict[str, Any], form: Form) -> Solution:
         """An empty entry is None, unless `create` shows that a solution can do without it."""
@@ -102,6 +102,8 @@ class SolutionRows:
             if has_text and not all(are_texts) and not _are_codes(given):
                 doubt = f"a CSV file cannot tell the texts of {name!r} from its numbers or from None"
                 self.notes[f"{doubt}; the run's folder, as initial, has them exactly"] = None
+            elif given and any(are_texts) and str not in map(type, given):
+                self.notes[f"{name!r} is taken as the text {quote(cells[0])}, although create gives no text"] = None
 
 
 def _parsed(cell: str) -> Any:
