@@ -26,7 +26,8 @@ from arno_variators.evaluation.simulators.simulator import EvaluationError
 from arno_variators.evaluation.simulators.workdirs import STDOUT, workdir_of
 
 _PLACES_AT_EACH_END = 10
-_NO_ENTRY = "# No entry tells it from the lines that look like it."
+_NO_ENTRY = '# No entry tells it from the lines that look like it. With take = "all", a formula can pick one of them.'
+_PART = "# This is only a part of a time. Read the other parts with further entries, and add them in a formula."
 _MEANINGS = {"first": "first", "last": "last", "max": "largest", "min": "smallest", "max-abs": "largest magnitude"}
 
 Files = Mapping[str, Path]
@@ -36,6 +37,8 @@ Files = Mapping[str, Path]
 def find_numbers(texts: Sequence[str], name: str | None, source: Path | None, output: TextIO) -> bool:
     """Prints entries for each number, and returns whether all have one. `source` has points, or is an evaluation."""
     wanted = {text: _wanted(text) for text in texts}
+    if source and not source.exists():
+        raise InputError(f"{source} does not exist")
     for files in [_files_in(source)] if source and source.is_dir() else _evaluations(name, source):
         for text, (value, rounding) in list(wanted.items()):
             if offers := _offers(files, value, 0) or _offers(files, value, rounding):
@@ -51,7 +54,7 @@ def _wanted(text: str) -> tuple[float, float]:
     """Returns a number, and by how much it may have been rounded."""
     whole = [value for value, at in numbers_in(text.strip()) if at[0] == text.strip()]
     if not whole:
-        raise InputError(f"--find takes a number with a decimal point, as in 418.0, not {quote(text)}")
+        raise InputError(f"--find takes one number, such as 418.0 or 1.2e-3, not {quote(text)}")
     with suppress(ArithmeticError):
         return whole[0], 0.5 * 10.0 ** int(Decimal(text.replace(",", "")).as_tuple().exponent)
     return whole[0], 0
@@ -106,6 +109,7 @@ def _offers(files: Files, value: float, rounding: float) -> list[str]:
             shown = [*islice(spots, _PLACES_AT_EACH_END), *deque(spots, maxlen=_PLACES_AT_EACH_END)]
             for _, (line, number) in shown:
                 offers.append(f"# {number[0]} in {source}, {line}")
+                offers += [_PART] * bool(re.search("[0-9][:hm]$", line.text[: number.start()]))
                 offers += list(_described(entries_for(path, line, number), file)) or [_NO_ENTRY]
             if shown and (others := shown[-1][0] - len(shown)):
                 offers.append(

@@ -22,7 +22,7 @@ from arno_protocol.notes import note
 from arno_variators import PROBLEMS
 from arno_variators.journal.history import EvaluationsSoFar, History
 from arno_variators.journal.journal import Journal
-from arno_variators.journal.records import Members, Record
+from arno_variators.journal.records import Members, Record, Remark
 from arno_variators.journal.state import State
 from arno_variators.journal.stores import FileStore, Store, TemporaryStore
 from arno_variators.problem.benchmark import Benchmark
@@ -156,9 +156,14 @@ class StoredRun:
             is_thinned=is_thinned,
             is_estimated=self.has_front_of_all and file.noisy,
             choices=summary.choices(file.settings, file.selector),
-            remarks=list(self.state.remarks.values()),
+            remarks=list(filter(self._still_holds, self.state.remarks.values())),
             has_older_readings=file.has_older_readings and file.format == FORMAT,
         )
+
+    def _still_holds(self, remark: Remark) -> bool:
+        """The user may have replaced an ambiguous entry with a `line`, and have accepted the values so far."""
+        entry = self.file.problem["evaluate"].get("outputs", {}).get(remark.output, {})
+        return remark.kind != "ambiguous" or "line" not in map(str.lower, entry)
 
     def save(self) -> Result:
         """Returns the result, having brought front.csv and run.json up to date if there is a folder."""

@@ -22,8 +22,8 @@ THINNED = f"the front has passed {MAX_DESIGNS:,} designs, and is thinned evenly;
 ESTIMATED = "the front's objectives are estimates, by models or as means; 'arno export' has the measured values"
 
 OLDER_READINGS = (
-    "an earlier release has read some outputs by other rules. Where 'arno evaluate' calls an output ambiguous, "
-    "those values may be other numbers than today's"
+    "an earlier release has read some outputs by other rules, and its values still count. "
+    "To see whether they hold, give front.csv to 'arno evaluate' and compare"
 )
 
 Lines = list[tuple[str, str]]

@@ -66,7 +66,7 @@ def test_a_number_is_found_in_both_streams_and_in_new_files_before_the_entries_a
     ("evaluate", "number", "status", "why"),
     [
         ('command = "echo {a} {b}"', "77", 1, "No entry reads 77"),
-        ('command = "echo {a} {b}"', "1,5", 2, "--find takes a number"),
+        ('command = "echo {a} {b}"', "1,5", 2, "--find takes one number"),
         ('server = "cat"', "1", 2, "has no command"),
     ],
 )
@@ -91,3 +91,10 @@ def test_every_output_is_shown_although_one_fails(cli):
     ):
         assert said.count(shown) == 3
     assert said.count("g is ambiguous") == 1
+
+
+@pytest.mark.parametrize(("text", "entry"), [("real 0m1.25s", "real #m{}s"), ("wall 0:01.25", "wall #:{}")])
+def test_the_seconds_of_a_time_come_with_a_warning(cli, text, entry):
+    write("stdout.txt", text)
+    printed = cli("evaluate", ".", "--find", "1.25").stdout
+    assert ("only a part of a time" in printed, entries(printed)) == (True, [f'line = "{entry}"'])

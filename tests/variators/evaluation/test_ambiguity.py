@@ -53,6 +53,8 @@ def test_no_awkward_output_is_wrong_in_silence_and_few_right_ones_are_called_amb
     [
         ("x = 1\nx = 2", "after = 'x'", [2, 1]),
         ("low, high = 0.8 7.3", "after = 'high'", [0.8, 7.3]),
+        ("Latency 99% 12.5 ms", "after = 'Latency'", [99, 12.5]),
+        ("area 12.5 -> 10.1", "after = 'area'", [12.5, 10.1]),
         ("12 passed, 3 skipped", "after = 'passed'", [3, 12]),
         ("thrust = 500\nthrust / weight = 1.4", "after = 'thrust'", [1.4, 500]),
         ("x = 1\nx = 2", "pattern = 'x = (.*)'", [2, 1]),
@@ -99,6 +101,11 @@ def test_an_entry_without_a_choice_gets_no_remark(text, entry):
     assert judged(text, entry) == (2, "")
 
 
+def test_no_offer_for_a_maximum_is_pinned_to_one_row():
+    detail = judged("x y\n1 10\n2 20\n\nx y\n3 90", {"column": "y", "take": "max"})[1]
+    assert re.findall(r'line = "(.*)", take = "max"', detail) == ["# {}"]
+
+
 @pytest.mark.parametrize("workers", [1, 2])
 def test_the_summary_says_once_what_any_evaluation_has_shown(workers):
     write("sim.sh", 'echo "f = $1"; if [ $3 -ge 3 ]; then echo "f = 7"; else echo "g = $2"; fi')
@@ -112,3 +119,5 @@ def test_the_summary_says_once_what_any_evaluation_has_shown(workers):
     for summary in (repr(result), repr(arno.load("run"))):
         assert summary.count("f is ambiguous") == summary.count("g was not found") == 1
         assert '7 in line 2: { line = "f = {}", take = "last" }' in summary
+    write(problem, problem.read_text().replace('after = "f"', 'line = "f = {}", take = "last"'))
+    assert "ambiguous" not in repr(arno.resume("run", evaluations=9, accept_changes=True))

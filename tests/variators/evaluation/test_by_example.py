@@ -34,6 +34,7 @@ from reading import found, read
         ("simSeconds 0.5  # in seconds", "simSeconds {} # in seconds", 0.5),
         ("# 1 2\n3 4 5", "# # {}", 5),
         ("1 5\n12 6\n1.5 7\n-1 8", "1 {}", 5),
+        ("e = \N{EN DASH}5", "e ...{}", -5),
         ("1,2,3", "... {}", 3),
         ("1,234,7", "#,{},...", 234),
         ("I refs: 29,273,013 (all)", "I refs: {,} ...", 29_273_013),
@@ -43,7 +44,8 @@ from reading import found, read
         ("f(x) = [2]*", "f(x) = [{}]*", 2),
         ("x = 2\nx = 2.0", "x = {}", 2),
         ("*********\n--- --- ---\n- 2 -\n*** NOTE ***\n1 2 3", "# ... # {}", 3),
-        ("*********\n1 2 3", "# # {}", 3),
+        ("*********\n2026-01-02\n1 2 3", "# # {}", 3),
+        ("2026-01-02\n12:00:01\n1 2", "# {}", 2),
     ],
 )
 def test_the_value_is_the_one_that_is_marked(text, line, value):
@@ -60,10 +62,11 @@ def test_the_value_is_the_one_that_is_marked(text, line, value):
         ("x = 1\nx = 2", "x = {}", "several lines fit, with different values:\nline 1: 'x = 1'\nline 2: 'x = 2'"),
         ("loss 1 val loss 2", "... loss {} ...", "{} fits in several places of line 1"),
         ("E NaN after 3 steps", "E ... {} ...", "a number is due"),
-        ("cost: 1,234.50 net", "cost: {} ...", "1 may be only a part of 1,234.50"),
-        ("cost: -1,5 net", "cost: {} ...", "-1 may be only a part of 1,5"),
-        ("cost: 1,234.50", "... {}", "234.50 may be only a part of 1,234.50"),
-        ("time 1:23.45", "time {} ...", "may be only a part of 1:23.45"),
+        ("cost: 1,234.50 net", "cost: {} ...", "1 may be only a part of a number"),
+        ("cost: -1,5 net", "cost: {} ...", "-1 may be only a part of a number"),
+        ("cost: 1,234.50", "... {}", "234.50 may be only a part of a number"),
+        *((f"e = {word} J", "e = {} ...", "only a part") for word in ("1'234", "1m23.4s", "4.7k", "3/4", "2 x 10^3")),
+        ("time 1:23.45", "time {} ...", "may be only a part of a number"),
     ],
 )
 def test_a_line_that_leaves_a_doubt_fails(text, line, why):
@@ -74,13 +77,28 @@ def test_a_line_that_leaves_a_doubt_fails(text, line, why):
 @pytest.mark.parametrize(
     "row",
     [
-        *(f"2 5 {word}" for word in ("NaN", "-nan(ind)", "+Inf", "-1.#IND00", "N/A", "null", "---", "****", "???")),
+        *(
+            f"2 5 {word}"
+            for word in ("NaN", "-nan(ind)", "+Inf", "-1.#IND00e+000", "∞", "N/A", "null", "---", "****", "???")
+        ),
         *("2 NaN 7", "2 - 7", "2 5********", "2****************", "2 1.500200.000", "**** **** ****", "NaN NaN NaN"),
     ],
 )
 def test_a_line_without_a_number_where_one_is_due_is_never_passed_over(row, take):
     why = read(f"1 2 3\n{row}\n3 4 5", f"line = '# # {{}}', take = '{take}', default = 0")
     assert why == f"a number is due where there is none, in line 2: {row!r}"
+
+
+@pytest.mark.parametrize("word", ["1,099", "99,5", "99*", ">99", "(99)", "12k", "?", "########", "ERROR"])
+@pytest.mark.parametrize(("form", "line"), [("2 {}", "# {}"), ("load 2: {} N", "load #: {} N")])
+def test_a_value_that_is_spelt_otherwise_is_neither_passed_over_nor_replaced_by_the_default(word, form, line):
+    text = "\n".join(map(form.format, [10, word, 30]))
+    assert "no plain number in line 2" in read(text, f"line = '{line}', take = 'max', default = 0")
+
+
+@pytest.mark.parametrize(("name", "longer"), [("Step 1", "Step 1.5"), ("CD", "CL/CD"), ("drag", "lift-to-drag")])
+def test_a_stretch_begins_at_a_whole_name(name, longer):
+    assert read(f"{name}\ne 5\nend\n{longer}\ne 7\nend", f"line = 'e {{}}', after = '{name}', before = 'end'") == 5
 
 
 def test_an_empty_cell_is_never_passed_over():

@@ -72,6 +72,11 @@ def short(value):
         ("k(1) = (0.25 0.5), w = 0.06\nk(2) = (0.75 0.5), w = 0.06", "row = 2, column = 3", 0.75),
         ("0\t1.5\t2.5\ngain = 44", "row = -1, column = 3", 2.5),
         ("n  f  Phase   Norm. Phase\n1  5  10      20", 'row = 1, column = "Phase"', 10),
+        (
+            "part        mass\nleft wing    5.0\nright wing   3.0\ntail         2.0",
+            'column = -1, take = "all"',
+            [5, 3, 2],
+        ),
         ("Case 2\t5.5", "row = 1, column = 2", 5.5),
         ("1  1,234.5  7.0", "row = 1, column = 3", 7),
         ("1 100.-200. 7.0", "row = 1, column = 3", -200),

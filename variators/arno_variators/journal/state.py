@@ -22,7 +22,7 @@ class State:
         self.next_id = self.evaluations = 0
         self.failures: Counter[str] = Counter()
         self.remarks: dict[tuple[str, str], Remark] = {}
-        """The first of each kind, for each output."""
+        """The latest of each kind, for each output."""
         self.result: Members | None = None
         """What the selector has named as its result, until the run goes on."""
         self._lock = threading.Lock()
@@ -39,7 +39,7 @@ class State:
             if evaluated.failure:
                 self.failures[evaluated.failure.reason] += len(ids)
         for remark in evaluated.remarks:
-            self.remarks.setdefault((remark.kind, remark.output), remark)
+            self.remarks[remark.kind, remark.output] = remark
         for identity in ids if self.pending else ():
             self.pending.pop(identity, None)
         if evaluated.values is not None:

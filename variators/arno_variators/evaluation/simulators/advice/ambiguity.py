@@ -83,7 +83,7 @@ def _beside(place: Place, found: Found) -> Iterator[Found]:
         yield from (Found(value, line) for value, _ in later)
         if place.below and "w" not in shape_of(place.below.text):
             yield from (Found(value, place.below) for value, _ in islice(numbers_in(place.below.text), 1))
-    elif re.match("[,;|]*n(?![=:])", following):
+    elif re.match("(?:[,;|%→]|-+>)*n(?![=:])", following):
         yield from [Found(value, line) for value, at in later if at.start() > own.start()][:1]
     elif shape_of(before).endswith("n") and following.startswith("w") and not re.search("[=:]", between):
         yield from [Found(value, line) for value, _ in numbers_in(before)][-1:]  # The label may be a unit.
@@ -138,7 +138,7 @@ def _entries(take: str | None, path: Path, candidate: Found) -> Iterator[Output]
     below = lines(path, candidate.line.number)  # That of JSON is where its document begins.
     spots = ((line, at) for line in below for value, at in numbers_in(line.text) if measure(value) == wanted)
     for line, number in islice(spots, 1):
-        for draft in drafts_for(path, line, number) if take in (*MEASURES, "all") else ():
+        for draft in drafts_for(path, line, number, has_keys=False) if take in (*MEASURES, "all") else ():
             with suppress(Unreadable):
                 if np.array_equal((entry := replace(draft, take=take)).find(path).value, candidate.value):
                     yield entry

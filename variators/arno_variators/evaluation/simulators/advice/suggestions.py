@@ -17,7 +17,9 @@ from arno_variators.evaluation.simulators.outputs.output import MEASURES, Output
 from arno_variators.evaluation.simulators.outputs.tokens import WITH_THOUSANDS
 from arno_variators.numerals import NUMBER, parse_number
 
-_NUMBER = re.compile(rf"(?:(?<![\w.])|(?<=\.\.)(?!\.)|(?<=[0-9.])(?=-[0-9]*\.))(?:{NUMBER.pattern})", re.VERBOSE)
+_NUMBER = re.compile(
+    rf"(?:(?<![\w.])|(?<=[0-9][hm])|(?<=\.\.)(?!\.)|(?<=[0-9.])(?=-[0-9]*\.))(?:{NUMBER.pattern})", re.VERBOSE
+)
 _GROUPED = re.compile(rf"(?<![\w.,])[-+]?{WITH_THOUSANDS}(?![0-9]|,[0-9])")
 _VARYING = re.compile(
     rf"""(?<![\w.])[0-9]++([.:/-])[0-9]++\1[0-9][\w.:]*+ | (?<=\s){_GROUPED.pattern}(?=\s) | \b0x\w++
@@ -25,6 +27,7 @@ _VARYING = re.compile(
     re.VERBOSE,
 )
 """Dates, addresses and paths, and all that has a meaning in `line`."""
+_UNIT = r"\s*(?:[^\W\d][\w/]*+|[(\[][^\W\d][\w/^]*+[)\]]|[,;|%/)\]])?"
 _WORD = re.compile(r"(?<![0-9.])[^\W\d]")
 _PHRASE = re.compile(r"(?<![\w.])[^\W\d]\w*+(?:[^\w\t]{1,3}[^\W\d]\w*+){0,15}")
 _HEADINGS = 200
@@ -66,10 +69,10 @@ def _own_field(draft: Output) -> Example:
     return Example(f"... {field['own']}") if field else draft.line
 
 
-def drafts_for(path: Path, line: Line, number: re.Match[str]) -> Iterator[Output]:
+def drafts_for(path: Path, line: Line, number: re.Match[str], *, has_keys: bool = True) -> Iterator[Output]:
     """Yields entries without `take`: the line alone, then below a heading; and the same with a number as a key."""
     headings: list[tuple[str, str]] = []
-    for example in _examples(line.text, number):
+    for example in islice(_examples(line.text, number), None if has_keys else 1):
         if _WORD.search(example.text):
             yield Output(line=example)
         headings = headings or _headings(path, line, example)
@@ -81,7 +84,7 @@ def _examples(text: str, number: re.Match[str]) -> Iterator[Example]:
     """A labelled value needs only its unit behind it. A key is an id, or else a round number, as inputs are."""
     left, right = text[: number.start()], text[number.end() :]
     is_labelled = _WORD.search(left) and not _general(left).rstrip().endswith("...")
-    kept = re.match(r"\s*(?:[^\W\d][\w/]*+(?!\s*[=:])|[,;|%)\]])?" if is_labelled else ".*", right)
+    kept = re.match(_UNIT if is_labelled else ".*", right)
     assert kept
     end = number.end() + kept.end()
     numbers = _NUMBER.finditer(_VARYING.sub(lambda found: " " * len(found[0]), text[:end]))
@@ -116,7 +119,9 @@ def _headings(path: Path, line: Line, example: Example) -> list[tuple[str, str]]
     rarest = min(phrases[:4], key=counts.__getitem__, default="")
     unique = [phrase for phrase in phrases if counts[phrase] == 1][:1]
     nearest = [_phrase(other) for other, _ in list(above)[-1:]]
-    numbered = [" ".join(other.text.split()) for other, _ in above if re.fullmatch(r"[^.0-9]*+[0-9][^.]*", other.text)]
+    numbered = [
+        " ".join(other.text.split()) for other, _ in above if re.fullmatch(r"[^.=0-9]*+[0-9][^.=]*", other.text)
+    ]
     pairs = [(after, before) for before in befores for after in (rarest, *unique)]
     return list(dict.fromkeys(pairs + [(after, befores[-1]) for after in (*nearest, *numbered[:-3:-1])]))
 

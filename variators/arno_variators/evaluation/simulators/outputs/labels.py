@@ -8,14 +8,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from arno_protocol.errors import quote
-from arno_variators.evaluation.simulators.outputs.lines import Line, Missing, Reading, Unreadable, blocks, name_pattern
-from arno_variators.evaluation.simulators.outputs.tokens import MARKER, PLAIN, UNIT, number_at, with_plus_signs
+from arno_variators.evaluation.simulators.outputs import tokens
+from arno_variators.evaluation.simulators.outputs.lines import Line, Missing, Reading, Unreadable, blocks, lines
+from arno_variators.evaluation.simulators.outputs.tokens import MARKER, PLAIN, UNIT
 
 _REACH = 1000
 """How many characters of a line are looked at, on either side of a label."""
 
-_JOINED_BEFORE = re.compile(r"(?:[\w)][-/*^]|</)\Z")
-_JOINED_AFTER = re.compile(rf"-[^\W\d]|[*^]\w|/(?!{UNIT})\w")
 _NEXT_LINE = re.compile(r"\n\s*")
 
 _FAILED = re.compile(r"\bfailed\W{0,9}$", re.IGNORECASE)
@@ -57,25 +56,17 @@ class Place(NamedTuple):
 
 
 def places(path: Path, label: str) -> Iterator[Place]:
-    """Yields each place of a label that is not a part of a longer name, such as CD in CDp or in CL/CD."""
-    label, pattern = label.strip(), name_pattern(label)
-    begins_a_word, ends_a_word = re.match(r"\w", label), re.search(r"\w$", label)
-    number, is_found, near_miss = 1, False, ""
+    """Yields each place of a label, and at least one."""
+    pattern, number, is_found = tokens.name_pattern(label), 1, False
     for block, following in pairwise(chain(blocks(path), [""])):
         text, counted = block + following[: 2 * _REACH], 0
         for match in pattern.finditer(text, 0, len(block)):
-            start, end = match.span()
-            number, counted = number + text.count("\n", counted, start), start
-            place = _place(text, start, end, number)
-            is_joined = begins_a_word and _JOINED_BEFORE.search(text, max(start - 2, 0), start)
-            if is_joined or (ends_a_word and _JOINED_AFTER.match(text, end)):
-                near_miss = f", except as a part of a longer name in {place.line}"
-            else:
-                is_found = True
-                yield place
+            number, counted, is_found = number + text.count("\n", counted, match.start()), match.start(), True
+            yield _place(text, *match.span(), number)
         number += block.count("\n", counted)
     if not is_found:
-        raise Missing(f"there is no {quote(label)}{near_miss}")
+        near = (f", except as a part of a longer name in {line}" for line in lines(path) if label.strip() in line.text)
+        raise Missing(f"there is no {quote(label.strip())}{next(near, '')}")
 
 
 def _place(text: str, start: int, end: int, number: int) -> Place:
@@ -94,7 +85,7 @@ def _rest_of_line(text: str, position: int) -> str:
 
 def value_at(place: Place) -> Reading:
     """Returns a label's value. If its line ends first, the next one that is not empty may hold it."""
-    text, line = with_plus_signs(place.line.text), place.line
+    text, line = tokens.with_plus_signs(place.line.text), place.line
     before, label = text[: place.start], text[place.start : place.end]
     if _FAILED.search(text[place.end :][-20:]):  # So ngspice echoes a measurement, in place of its result.
         raise Unreadable(f"a failure is reported in {line}")
@@ -143,14 +134,14 @@ def _has_number(text: str, position: int) -> bool:
     assert opening
     if opening["bracket"] and (opening["bracket"][0] not in "([" or re.match(UNIT, text[opening.end() :])):
         return False
-    return bool(number_at(text, opening.end(), commas_part_fields=True))
+    return bool(tokens.number_at(text, opening.end(), commas_part_fields=True))
 
 
 def _reading(text: str, position: int, line: Line) -> Reading:
     """Returns the number that must stand here, perhaps in quotes or brackets."""
     opening = _OPENING.match(text, position)
     assert opening
-    if not (found := number_at(text, opening.end(), commas_part_fields=text[:position].rstrip().endswith(","))):
+    if not (found := tokens.number_at(text, opening.end(), commas_part_fields=text[:position].rstrip().endswith(","))):
         raise ValueError("it is no number")
     value, end = found
     if opening["bracket"] and (_ANOTHER_NUMBER.match(text, end) or "$" in text[position:end]):
@@ -162,9 +153,9 @@ def _reading(text: str, position: int, line: Line) -> Reading:
 
 def _below(line: Line, *, is_alone: bool) -> Reading | None:
     """Several numbers below several words are a table, in which the first need not be the label's."""
-    text = with_plus_signs(line.text).strip()
+    text = tokens.with_plus_signs(line.text).strip()
     with suppress(ValueError):
-        value, end = number_at(text, 0) or (0, 0)
+        value, end = tokens.number_at(text, 0) or (0, 0)
         if end and (_ONLY_A_UNIT.fullmatch(text, end) or (is_alone and _ANOTHER_NUMBER.match(text, end))):
             return Reading(value, line)
     return None

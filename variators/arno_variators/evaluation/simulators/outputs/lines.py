@@ -13,6 +13,7 @@ from arno_variators.evaluation.simulators.deck import marked_encoding
 
 MAX_MEGABYTES = 500
 _BLOCK = 2**17
+_MINUS = re.compile(r"[\N{MINUS SIGN}\N{EN DASH}](?:(?<=\N{MINUS SIGN})|(?<!\w.)(?=\.?[0-9]))")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 
 
@@ -64,7 +65,7 @@ def blocks(path: Path) -> Iterator[str]:
         encoding = _encoding(start.read(64))
     with path.open(encoding=encoding, errors="arno.latin-1") as file:
         while block := file.read(_BLOCK) + file.readline():
-            yield _COLOUR.sub("", block.removeprefix("\ufeff").replace("\N{MINUS SIGN}", "-"))
+            yield _MINUS.sub("-", _COLOUR.sub("", block.removeprefix("\ufeff")))
 
 
 def _encoding(start: bytes) -> str:
@@ -78,13 +79,6 @@ def lines(path: Path, first: int = 1) -> Iterator[Line]:
     """Yields the lines from this number on."""
     texts = chain.from_iterable(block.removesuffix("\n").split("\n") for block in blocks(path))
     return map(Line, count(first), islice(texts, first - 1, None))
-
-
-def name_pattern(name: str) -> re.Pattern[str]:
-    """Returns what finds a text with any amount of blanks, but not within a longer word."""
-    first, *rest = (re.escape(word) for word in name.split())
-    start = rf"(?<!\w{first})" * bool(re.match(r"\s*\w", name))  # Behind the word, the search for it stays quick.
-    return re.compile(r"[ \t]++".join([first + start, *rest]) + r"\b" * bool(re.search(r"\w\s*$", name)))
 
 
 class Lookahead(Iterator[Line]):

@@ -18,14 +18,7 @@ from arno_variators.evaluation.simulators.outputs.by_example import Example
 from arno_variators.evaluation.simulators.outputs.columns import Column
 from arno_variators.evaluation.simulators.outputs.json_paths import Step, documents
 from arno_variators.evaluation.simulators.outputs.labels import places, value_at
-from arno_variators.evaluation.simulators.outputs.lines import (
-    Line,
-    Missing,
-    Reading,
-    Unreadable,
-    blocks,
-    size_of,
-)
+from arno_variators.evaluation.simulators.outputs.lines import Line, Missing, Reading, Unreadable, blocks, size_of
 from arno_variators.evaluation.simulators.outputs.printed_tables import Key, Table, tables
 from arno_variators.evaluation.simulators.simulator import EvaluationError
 from arno_variators.evaluation.simulators.workdirs import STDERR, STDOUT

@@ -177,7 +177,7 @@ def _among(section: Iterator[Line], label: Line | None, column: Column) -> Itera
     for line in source:
         if rows.is_first_row(line.text, header, source.next_text(), title):
             source.put_back(line)
-            while above and above[-1] is not label and rows.is_failed_row(above[-1].text, line.text, header):
+            while above and above[-1] is not label and rows.is_row_above(above[-1].text, line.text, header):
                 source.put_back(above.pop())
             upwards = dropwhile(lambda other: not other.text.strip(), reversed(above))
             heading = islice(takewhile(lambda other: other.text.strip(), upwards), _MOST_HEADING_LINES)

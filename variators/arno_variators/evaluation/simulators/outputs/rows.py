@@ -55,8 +55,10 @@ def is_first_row(text: str, header: str, following: str, title: str | None) -> b
     return is_repeated and not is_labelled and bool(delimiter or count > ("w" in shape))
 
 
-def is_failed_row(text: str, below: str, header: str) -> bool:
-    """Tells a line such as "wing N/A N/A" above a row from a line of units, which has no name where rows have one."""
+def is_row_above(text: str, below: str, header: str) -> bool:
+    """Tells "left wing 5" or "wing N/A N/A" above a row from a line of units, which has no name where rows have one."""
+    if shape_of(text) == shape_of(below) and not re.search("[:=]", text):
+        return may_be_row(text)
     delimiter = delimiter_of(below, header)
     (name, *cells), (other, *_) = split(text, delimiter) or [""], split(below, delimiter)
     has_failed = any(re.fullmatch(MARKER, cell) for cell in cells) and is_value(cells[-1])

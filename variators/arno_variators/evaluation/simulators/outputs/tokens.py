@@ -37,7 +37,7 @@ _VALUE = re.compile(
       | (?P<sign>[-+](?=[$€£¥][0-9.]))? (?:[$€£¥][ ]?)? (?P<digits>{NUMBER.pattern})""",
     re.VERBOSE,
 )
-_GOES_ON = re.compile(
+GOES_ON = re.compile(
     r"""[.:/_'’^][0-9] | \.?\# | \*{1,2}[0-9] | \*{3} | \^    # 1.2.3  1:23  1/2  1'234  1.#IND  2*3  12.5***
       | -(?![-a-zA-Z>]) | \+[0-9.]                            # 2026-01-01  12.5-  1+2j
       | (?:[kKMGTBmuµμnpfijeEdD]|(?i:meg|mil|bn)|[uµnpk][0-9]+)(?![\w/^²³])  # 4.7k  4k7  2j  1.5E+
@@ -60,7 +60,7 @@ _PLAIN = re.compile(PLAIN)
 _NUMERIC = re.compile(
     rf"""[-+]?[$€£¥]?-?(?:{NUMBER.pattern}|[0-9]+(?:[,.' ][0-9]{{3}})*(?:[,.][0-9]+)?(?:[eE][-+]?[0-9]+)?)
         (?:[ ]?{UNIT} | [-kMGunp] | [ED][ ][0-9]{{2}} | [ ]?[x×][ ]?10\^-?[0-9]+)?
-      | {_NOT_FINITE}(?:\(\w*\))? | [-+]?1\.\#\w+ | [-+0-9.eED]*\*{{4,}}[-+0-9.eED*]*""",
+      | {_NOT_FINITE}(?:\(\w*\))? | [-+]?1\.\#[\w+-]+ | [-+0-9.eED]*\*{{4,}}[-+0-9.eED*]*""",
     re.VERBOSE,
 )
 _PART = re.compile(rf"""((?:-?[$€£¥])?{NUMBER.pattern}|{_NOT_FINITE}|\*{{3,}})|([^\W\d][\w./-]*)|(\S)""", re.VERBOSE)
@@ -71,6 +71,14 @@ _STAND_IN = re.compile(rf"{MARKER}|{_TRUTH}|(?i:error)|")
 def with_plus_signs(text: str) -> str:
     """Old Fortran prints 0.1234E+03 as 0.1234E 03."""
     return _BLANK_FOR_PLUS.sub(r"\1+", text) if "E " in text or "D " in text else text
+
+
+def name_pattern(name: str) -> re.Pattern[str]:
+    """Returns what finds a text with any amount of blanks, but not within a longer name, as CD is in CDp and CL/CD."""
+    first, *rest = map(re.escape, name.split())
+    start = rf"(?<!\w{first})(?<![\w)][-/*^]{first})(?<!</{first})"  # Behind the word, the search for it stays quick.
+    end = rf"(?!\w|-[^\W\d]|[*^]\w|/(?!{UNIT})\w|(?<=[0-9])\.[0-9])" * bool(re.search(r"\w\s*$", name))
+    return re.compile(r"[ \t]++".join([first + start * bool(re.match(r"\s*\w", name)), *rest]) + end)
 
 
 def number_at(text: str, start: int, *, commas_part_fields: bool = False) -> tuple[float, int] | None:
@@ -85,7 +93,7 @@ def number_at(text: str, start: int, *, commas_part_fields: bool = False) -> tup
     if match["special"]:
         return float(match["special"]), match.end()
     has_comma = _DECIMAL_COMMA.match(text, match.start("digits")) and not commas_part_fields
-    goes_on = _GOES_ON.match(text, match.end()) and not _TOUCHING_REAL.match(text, match.end())
+    goes_on = GOES_ON.match(text, match.end()) and not _TOUCHING_REAL.match(text, match.end())
     if has_comma or goes_on or _THOUSANDS.match(text, match.start("digits")):
         raise ValueError("it is not certainly one number")
     return parse_number((match["sign"] or "") + match["digits"]), match.end()
