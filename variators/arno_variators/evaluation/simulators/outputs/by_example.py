@@ -14,7 +14,7 @@ _VALUES = ("{}", "{,}")
 _WAY_OUT = "write what stands next to {}, or {,} for a number with commas between its thousands"
 _NUMBER = f"(?x:{NUMBER.pattern})"
 _PIECE = re.compile(r"\{,?\}|\.{3,}|[0-9]+(?:\.[0-9]+)?(?:[eEdD][-+]?[0-9]+)?|\w+|\S")
-_ANYTHING = rf"(?>\s++|\.{{2,}}+|\*++|{_NUMBER}|\w++|.)*?"
+_ANYTHING = rf"(?>\s++|\.{{2,}}+|\*++|\?++|{_NUMBER}|\w++|.)*?"
 """What `...` stands for. It never ends within a word or a number."""
 _APART = r"(?:(?<![0-9])|(?=[-+][0-9]*+\.))"
 """In a fixed format, a number with a sign and a point may touch the one before. The parts of a date do not count."""

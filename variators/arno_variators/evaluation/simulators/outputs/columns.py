@@ -31,13 +31,13 @@ class Columns:
     def __init__(self, delimiter: str | None, rows: Sequence[str], heading: Sequence[Line]) -> None:
         self.delimiter, self._heading = delimiter, heading
         self._titles: dict[str, _Title | None] = {}
-        titles = split(heading[-1].text, delimiter) if heading and delimiter else []
+        titles = split(heading[-1].text, delimiter) if heading else []
         self._is_indented = delimiter == "\t" and all(row[0] == "\t" for row in rows) and not any(titles[:1])
         first = self._split(rows[0])
         has_thousands = len(titles) < len(first) and delimiter == "," and re.search(WITH_THOUSANDS, rows[0])
-        self._has_header = len(titles) > 1 and bool(titles[-1] and (len(titles) == len(first) or has_thousands))
         longest = max((_trimmed(self._split(row)) for row in rows), key=len) if delimiter else []
         self._model = [] if delimiter else _model(list(map(at_blanks, rows)))
+        self._has_header = any(titles[1:][-1:]) and (len(titles) == len(self._model or first) or bool(has_thousands))
         self.width = len(self._model or (titles[self._is_indented :] if self._has_header else longest))
         gap = f" *+{re.escape(delimiter)} *+" if delimiter else r"\s++"
         self.is_plain = re.compile(rf" *+{PLAIN}(?:{gap}{PLAIN}){{{max(self.width - 1, 0)}}} *+").fullmatch
@@ -74,7 +74,7 @@ class Columns:
         if any(text.endswith((":", "=")) for text in texts):  # Its fields are its own, as in "mass = 5".
             return texts
         placed = _by_kind(spaced, self._model) or _by_position(spaced, self._model) or texts
-        return placed if self._heading else _trimmed(placed)
+        return placed if self._has_header else _trimmed(placed)
 
     def has(self, column: Column) -> bool:
         """Tells whether a title is one of the table's."""

@@ -61,7 +61,7 @@ def is_row_above(text: str, below: str, header: str) -> bool:
         return may_be_row(text)
     delimiter = delimiter_of(below, header)
     (name, *cells), (other, *_) = split(text, delimiter) or [""], split(below, delimiter)
-    has_failed = any(re.fullmatch(MARKER, cell) for cell in cells) and is_value(cells[-1])
+    has_failed = any(re.fullmatch(rf"{MARKER}|.*\.#.*", cell) for cell in cells) and is_value(cells[-1])
     return (
         has_failed and is_value(name) == is_value(other) == is_numeric(name) and is_further_row(text, below, delimiter)
     )
@@ -77,10 +77,10 @@ def is_further_row(text: str, first: str, delimiter: str | None) -> bool:
         return "w" not in shape and "n" in shape  # It is cut short.
     if is_numeric(cells[0]) and any(re.fullmatch(f"{MARKER}|not", word) for word in text.split()):
         return True  # It says why it has no values.
-    is_named = is_numeric(first_cells[0]) and not is_value(cells[0]) and cells[0].rstrip(":").isalpha()
-    if is_named and not 2 < len(cells) <= len(first_cells) + 1:
-        return bool(_SUMMARY.fullmatch(cells[0]))
     count, due = sum(map(is_value, cells)), sum(map(is_numeric, first_cells))
+    is_named = is_numeric(first_cells[0]) and not is_value(cells[0]) and cells[0].rstrip(":").isalpha()
+    if is_named and (len(cells) == 2 or count >= len(first_cells) or re.search(r"\w \w+:", text)):
+        return bool(_SUMMARY.fullmatch(cells[0]))
     if delimiter:
         return count >= due or 2 * count >= len(cells)
     if count == 1 and is_mostly_numbers(first):  # Among bare numbers, "done 100%" is no row.
