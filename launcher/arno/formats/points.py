@@ -58,20 +58,22 @@ def read_starts(path: Path, problem: Problem, *, keeps_repeats: bool = False) ->
         found = {place: name for name, place in table.columns(solutions.required).items()}
         header = [found.get(place, title) for place, title in enumerate(table.header)]
         rows = [dict(zip(header, table.cells(row, range(table.width)), strict=False)) for row in table.rows]
-        return _from_rows(rows, problem, path.name, keeps_repeats, "file")
+        return _from_rows(rows, problem, path.name, keeps_repeats, "file", solutions)
 
 
 def starts_from_maps(maps: Any, problem: Problem, *, keeps_repeats: bool = False) -> Starts:
     """Returns starting points that are given as dicts by name, or as a data frame."""
-    return _from_rows(
-        as_rows(maps, _ROW), problem, "initial", keeps_repeats, "frame" if hasattr(maps, "columns") else "dicts"
-    )
+    solutions = SolutionRows(problem) if isinstance(problem, CustomProblem) else None
+    form: Form = "frame" if hasattr(maps, "columns") else "dicts"
+    return _from_rows(as_rows(maps, _ROW), problem, "initial", keeps_repeats, form, solutions)
 
 
-def _from_rows(rows: list[Any], problem: Problem, source: str, keeps_repeats: bool, form: Form) -> Starts:
+def _from_rows(
+    rows: list[Any], problem: Problem, source: str, keeps_repeats: bool, form: Form, solutions: SolutionRows | None
+) -> Starts:
     x, notes = None, []
-    if isinstance(problem, CustomProblem):
-        x, rows = (solutions := SolutionRows(problem)).split(rows, form)
+    if solutions:
+        x, rows = solutions.split(rows, form)
         notes = list(solutions.notes)
     with as_table(rows, _ROW) as table:
         if not table.header:

@@ -19,6 +19,7 @@ from arno_variators.problem.solutions import as_points
 from arno_variators.problem.variables import is_number
 
 _EXAMPLES = 20
+_is_id = among(["id", ""])
 
 Form = Literal["dicts", "frame", "file"]
 
@@ -75,7 +76,7 @@ class SolutionRows:
 
     def _names(self, row: dict[str, Any]) -> list[str]:
         leading = takewhile(lambda name: not self._is_value(str(name)), row)
-        return [name for name in dict.fromkeys([*self.given, *leading]) if not among(["id", ""])(str(name))]
+        return [name for name in dict.fromkeys([*self.given, *leading]) if not _is_id(str(name))]
 
     def _solution(self, row: dict[str, Any], form: Form) -> Solution:
         """An empty entry is None, unless `create` shows that a solution can do without it."""
