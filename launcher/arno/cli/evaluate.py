@@ -33,8 +33,9 @@ def try_points(name: str | None, file: Path | None, workers: int | None, output:
         _say(doubt)
     space, goals = problem.space, problem.goals
     x = points_to_try(problem, file)
-    if command := _keeping_all(problem):
-        problem.function = command
+    command = None
+    if isinstance(problem.function, Command) and problem.function.keep:
+        problem.function = command = keeping_all(problem.function)
     answered = command.outputs if command and command.outputs else problem.outputs
     extras = [
         name for name in (*answered, *problem.formulas.names) if name not in {*goals.names, *problem.formulas.unsized}
@@ -70,12 +71,9 @@ def _say(text: str) -> None:
     print(text, file=sys.stderr)
 
 
-def _keeping_all(problem: Problem) -> Command | None:
-    """If the problem's evaluations have folders, returns a command that keeps them all in a new temporary one."""
-    if not (isinstance(problem.function, Command) and problem.function.keep):
-        return None
-    workdirs = lasting_path(tempfile.mkdtemp(prefix="arno-evaluate-"))
-    return replace(problem.function, keep="all", workdirs=workdirs)
+def keeping_all(command: Command) -> Command:
+    """Returns a command that keeps the folders of all evaluations, in a new temporary one."""
+    return replace(command, keep="all", workdirs=lasting_path(tempfile.mkdtemp(prefix="arno-evaluate-")))
 
 
 def _show_sources(command: Command, identity: int, told: set[str], *, has_failed: bool) -> None:

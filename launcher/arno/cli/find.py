@@ -2,7 +2,6 @@
 
 import filecmp
 import re
-import tempfile
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -13,10 +12,9 @@ from itertools import islice, takewhile
 from pathlib import Path
 from typing import TextIO
 
-from arno.cli.evaluate import points_to_try
+from arno.cli.evaluate import keeping_all, points_to_try
 from arno.settings.problems import load_problem
 from arno_protocol.errors import InputError, quote
-from arno_protocol.machine.paths import lasting_path
 from arno_protocol.notes import note
 from arno_variators.evaluation.simulators.advice.suggestions import as_toml, entries_for, numbers_in
 from arno_variators.evaluation.simulators.command import Command
@@ -65,13 +63,13 @@ def _evaluations(name: str | None, file: Path | None) -> Iterator[Files]:
     problem, _ = load_problem(name, needs_outputs=False)
     if not isinstance(problem.function, Command):
         raise InputError("--find looks in what a command writes, and this problem has no command in [evaluate]")
-    workdirs = lasting_path(tempfile.mkdtemp(prefix="arno-evaluate-"))
     entries = {name: replace(entry, take="seconds") for name, entry in problem.function.outputs.items()}
     outputs = entries or {"seconds": Output(take="seconds")}  # With any entry, the standard streams are kept.
-    with closing(replace(problem.function, outputs=outputs, keep="all", workdirs=workdirs)) as command:
+    with closing(keeping_all(replace(problem.function, outputs=outputs))) as command:
+        assert command.workdirs
         command.check()
         for identity, x in enumerate(points_to_try(problem, file)):
-            began, workdir, source = time.time(), workdir_of(identity, workdirs), command.folder or Path.cwd()
+            began, workdir, source = time.time(), workdir_of(identity, command.workdirs), command.folder or Path.cwd()
             try:
                 with command(identity, problem.formulas.fillings(x), ()):
                     pass
