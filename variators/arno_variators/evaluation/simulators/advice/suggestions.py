@@ -6,8 +6,7 @@ from collections import Counter, deque
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
-from itertools import chain, dropwhile, islice, pairwise, takewhile
+from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -105,12 +104,14 @@ def _general(text: str) -> str:
 
 def _headings(path: Path, line: Line, example: Example) -> list[tuple[str, str]]:
     """Returns pairs of `after` and `before`. One line between two rows may be a warning, so it is tried last."""
-    headings = partial(_headings_in, path, example)
-    above = deque(takewhile(lambda heading: heading.line < line, headings()), maxlen=_HEADINGS)
+    above: deque[_Heading] = deque(maxlen=_HEADINGS)
     befores: list[str] = []
-    for other, is_between in dropwhile(lambda heading: heading.line < line, headings()):
-        befores = [_phrase(other), *befores[-2:]]
-        if not is_between:
+    for heading in _headings_in(path, example):
+        if heading.line < line:
+            above.append(heading)
+            continue
+        befores = [_phrase(heading.line), *befores[-2:]]
+        if not heading.is_between:
             break
     else:
         befores.insert(0, "")
