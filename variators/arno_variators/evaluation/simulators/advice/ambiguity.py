@@ -57,10 +57,14 @@ def _rivals(output: Output, path: Path, found: Found) -> Iterator[Found]:
         yield from _in_tables(output, path, found.line)
     elif output.after:
         for place in places(path, output.after):
-            for rival in _chosen(replace(output, take=None), map(value_at, [place])):
-                yield from [] if output.take else [rival]
-                if rival.line == found.line:
-                    yield from _beside(place, rival)
+            try:
+                reading = value_at(place)
+            except Unreadable:  # The label is only mentioned here.
+                continue
+            if not output.take:
+                yield Found(*reading)
+            if reading.line == found.line:
+                yield from _beside(place, reading)
 
 
 def _chosen(output: Output, readings: Iterator[Reading]) -> Iterator[Found]:
@@ -69,9 +73,9 @@ def _chosen(output: Output, readings: Iterator[Reading]) -> Iterator[Found]:
         yield output.chosen(readings)
 
 
-def _beside(place: Place, found: Found) -> Iterator[Found]:
+def _beside(place: Place, found: Reading) -> Iterator[Found]:
     """Only a number that follows its label with no word between, and has no number as its neighbour, is sure."""
-    line = found.line or place.line
+    line = found.line
     before, start = (line.text[: place.start], place.end) if line == place.line else ("", 0)
     text = _WITHIN_THE_LABEL.sub(lambda part: "_" * len(part[0]), line.text)
     later = [(value, at) for value, at in numbers_in(text) if at.start() >= start and "," not in at[0]]

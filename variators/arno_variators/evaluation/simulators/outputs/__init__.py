@@ -1,1 +1,1 @@
-"""Reading what a simulator writes. A number is returned only if it is certainly the one that was asked for."""
+"""Reading what a simulator writes. Where an entry leaves a choice, `advice` tells the user so."""

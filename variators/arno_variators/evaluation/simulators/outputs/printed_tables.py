@@ -42,8 +42,8 @@ class Table:
     """An unbroken block of rows, which can be gone through once."""
 
     def __init__(self, heading: Sequence[Line], source: Lookahead) -> None:
-        self._header, self._first, self._source = heading[-1].text if heading else "", source.next_text(), source
-        self.start = next(source.peek())
+        self.start, self._source = next(source.peek()), source
+        self._header, self._first = heading[-1].text if heading else "", self.start.text
         numbered = next((line.text for line in source.peek() if "n" in shape_of(line.text)), self._first)
         self._delimiter = delimiter_of(numbered, self._header)
         is_short = _CAPTION.fullmatch(self._first) and rows.count_titles(self._header) < 2
